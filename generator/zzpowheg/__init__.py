@@ -1,0 +1,1 @@
+"""Z-pair production at next-to-leading order."""

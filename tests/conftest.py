@@ -1,0 +1,30 @@
+import subprocess
+import sys
+
+import pytest
+from hypothesis import settings
+
+from shared_files import shared
+
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=50, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture
+def cteq6(monkeypatch):
+    """Put CTEQ6M on the search path, and give its name."""
+    monkeypatch.setenv("LHAPDF_DATA_PATH", str(shared("pdf")))
+    return "cteq6"
+
+
+@pytest.fixture
+def zzval_cli(tmp_path):
+    """Run the command line as a user would, in a scratch folder."""
+
+    def run(*arguments, **keywords):
+        command = [sys.executable, "-m", "zzval", *map(str, arguments)]
+        done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, **keywords)
+        assert "Traceback" not in done.stderr, done.stderr
+        return done
+
+    return run

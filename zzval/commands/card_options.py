@@ -1,0 +1,45 @@
+"""The options that mirror the run card's keys. The card checks their values."""
+
+from collections.abc import Callable
+from typing import Any
+
+import click
+
+_VALUES = (
+    ("collider", "NAME", "tevatron, lhc14, pp:GEV or ppbar:GEV  [default: lhc14]"),
+    ("generator", "NAME", "powheg, nlo, lo or pythia  [default: powheg]"),
+    ("shower", "NAME", "none, pythia, herwig or command  [default: pythia for powheg]"),
+    ("pdf", "NAME[/MEMBER]", "Parton densities  [default: CT14qed_proton]"),
+    ("scale", "mzz|mt|GEV", "Central scale  [default: mzz]"),
+    ("mu-r", "FACTOR", "Renormalisation scale over the central scale  [default: 1]"),
+    ("mu-f", "FACTOR", "Factorisation scale over the central scale  [default: 1]"),
+    ("decay", "NAME", "none, 2e2mu, 4e, 4mu, 4l or 2l2nu  [default: none]"),
+    ("hdamp", "GEV", "Exponentiate the real term below this kT only"),
+    ("events", "N", "Events, or phase-space points at fixed order  [default: 100000]"),
+    ("seed", "S", "Seed of all random numbers  [default: 1]"),
+    ("chunk-events", "N", "Events per chunk  [default: 5000, at fixed order 50000]"),
+    ("jobs", "J", "Worker processes  [default: all cores]"),
+    ("scheduler", "ADDRESS", "Run on the Dask cluster at this address"),
+    ("label", "TEXT", "The run's name in tables and plots"),
+)
+
+
+def card_options(function: Callable[..., Any]) -> Callable[..., Any]:
+    """Add the argument ``card`` and the options, which arrive as keywords for `RunCard.load`."""
+    decorators = [
+        click.argument("card", metavar="[CARD.toml]", required=False),
+        click.option("--output", "-o", metavar="FILE", help="The file to write"),
+        *(click.option(f"--{name}", metavar=metavar, help=text) for name, metavar, text in _VALUES),
+        click.option(
+            "--scale-variations/--no-scale-variations", default=None, help="Add the 7-point scale weights"
+        ),
+        click.option(
+            "--pdf-variations",
+            metavar="NAME[/MEMBER|/all],...",
+            help="Add weights for other densities",
+            callback=lambda context, option, text: None if text is None else text.split(","),
+        ),
+    ]
+    for decorator in reversed(decorators):
+        function = decorator(function)
+    return function

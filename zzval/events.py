@@ -1,0 +1,53 @@
+"""Batches of events, as they flow from a source through a shower to the analyses.
+
+Momenta are (E, px, py, pz) in GeV, in the laboratory frame.
+"""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+
+
+@dataclass
+class Record:
+    """The particles of n events, end to end, in the conventions of the Les Houches accord."""
+
+    offsets: Ints  #: (n + 1,) event i holds the rows offsets[i]:offsets[i + 1]
+    pid: Ints  #: (rows,) PDG id
+    status: Ints  #: (rows,) -1 incoming, 1 final, 2 decayed
+    momenta: Floats  #: (rows, 4)
+    #: The rest is there before the shower; after it a record may hold final particles alone.
+    masses: Floats | None = None  #: (rows,)
+    mothers: Ints | None = None  #: (rows, 2) positions within the event, from 1; 0 for none
+    colours: Ints | None = None  #: (rows, 2) colour and anticolour tags; 0 for none
+
+
+@dataclass
+class Events:
+    """A batch of n events."""
+
+    #: (n, 2, 4) the two Z bosons; NaN in an event that has no pair.
+    bosons: Floats
+    #: (n, 1 + len(weight_names)), the nominal weight first. A source's weights average to the cross
+    #: section in pb.
+    weights: Floats
+    #: (n,) position of each event in its run or file, never decreasing. It survives the shower, and
+    #: a real event shares it with its counter-events.
+    numbers: Ints
+    #: Names of the weights after the nominal one.
+    weight_names: tuple[str, ...] = ()
+    record: Record | None = None
+    #: (n,) SCALUP: no shower emission may be harder.
+    scales: Floats | None = None
+    #: (n,) AQCDUP.
+    alpha_s: Floats | None = None
+    #: Tallies such as dropped events. A run adds them up over all batches, so a stage passes on those
+    #: that it receives.
+    counts: dict[str, float] = field(default_factory=dict)
+
+    def __len__(self) -> int:
+        return len(self.weights)

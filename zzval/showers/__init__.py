@@ -1,0 +1,1 @@
+"""Showers: each maps batches of events to batches of events."""
