@@ -1,0 +1,25 @@
+"""Telling two runs' settings apart."""
+
+from collections.abc import Mapping
+from typing import Any
+
+
+def differences(first: Mapping[str, Any], second: Mapping[str, Any], prefix: str = "") -> list[str]:
+    """Each key whose values differ, with both values.
+
+    >>> differences({"seed": 1, "pythia": {"mpi": True}}, {"seed": 1, "pythia": {}})
+    ['pythia.mpi (True against unset)']
+    """
+    found = []
+    for key in {**first, **second}:
+        a, b = first.get(key), second.get(key)
+        if isinstance(a, Mapping) and isinstance(b, Mapping):
+            found += differences(a, b, f"{prefix}{key}.")
+        elif a != b:
+            found.append(f"{prefix}{key} ({_show(a)} against {_show(b)})")
+    return found
+
+
+def _show(value: Any) -> str:
+    text = "unset" if value is None else repr(value)
+    return text if len(text) <= 80 else f"{text[:77]}..."
