@@ -1,0 +1,91 @@
+"""The veto audit: whether a shower kept below the hardest emission, judged from the events alone.
+
+Each shower has its own ordering variable and recoil, so the audit looks at what all have in common, and at
+what neither multiparton interactions nor hadronisation change:
+
+recoil
+    How far the shower moves the transverse momentum of the Z pair. This sees initial-state radiation.
+splitting
+    The transverse momentum of the softer daughter in the first splitting of the hardest emission. This sees
+    final-state radiation.
+
+Several soft emissions can add up, so a right veto leaves a few events beyond any bound. The audit fails when
+their share is significantly above an allowance that right showers stay well below.
+"""
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy.special import bdtrc
+
+from zzval.events import Events, Floats
+from zzval.stages import Findings
+
+#: A test fails if a shower that uses its whole allowance would do as badly less often than this.
+_LEVEL = 1e-6
+_FEW_EVENTS = 200
+
+
+class Test(NamedTuple):
+    """An event is beyond the bound if its measure exceeds factor × limit + slack."""
+
+    factor: float
+    slack: float  #: GeV; covers the partons' primordial kT
+    allowance: float  #: share of events
+    finding: str
+
+
+TESTS = {
+    "recoil": Test(1.5, 5.0, 0.015, "the shower moves the pT of the Z pair by more than"),
+    "splitting": Test(
+        1.0, 1.0, 0.002, "the hardest emission splits into two partons that both have a pT above"
+    ),
+}
+
+
+def _pair_pt(bosons: Floats) -> Floats:
+    return np.hypot(bosons[:, 0, 1] + bosons[:, 1, 1], bosons[:, 0, 2] + bosons[:, 1, 2])
+
+
+def powheg_limits(events: Events) -> Floats:
+    """(n,) SCALUP, or the kT of the hardest emission where that is lower, so that a wrong SCALUP fails too."""
+    assert events.scales is not None
+    # An event without an emission has the generator's cutoff for its SCALUP, which is below 1 GeV.
+    return np.fmin(events.scales, np.maximum(_pair_pt(events.bosons), 1.0))
+
+
+def audit_counts(limits: Floats, before: Floats, after: Floats, splittings: Floats) -> dict[str, float]:
+    """Tallies for `audit_findings`.
+
+    `before` and `after` are the bosons (n, 2, 4) of the same events; `splittings` (n,) is 0 where the hardest
+    emission does not split, and NaN where the record does not tell.
+    """
+    counts: dict[str, float] = {}
+    for name, values in (("recoil", _pair_pt(after - before)), ("splitting", splittings)):
+        test, known = TESTS[name], np.isfinite(values) & (limits > 0)
+        beyond = values[known] > test.factor * limits[known] + test.slack
+        counts |= {f"audit_{name}_events": len(beyond), f"audit_{name}_beyond": int(beyond.sum())}
+    return counts
+
+
+def audit_findings(counts: Mapping[str, float]) -> Findings:
+    """Judge the tallies of a whole sample."""
+    findings = Findings()
+    table: dict[str, Any] = {}
+    for name, test in TESTS.items():
+        events, beyond = (int(counts.get(f"audit_{name}_{key}", 0)) for key in ("events", "beyond"))
+        passed = beyond == 0 or bool(bdtrc(beyond - 1, events, test.allowance) >= _LEVEL)
+        table[name] = {"events": events, "beyond": beyond, "allowance": test.allowance, "passed": passed}
+        if not passed:
+            findings.failures.append(
+                f"veto audit: in {beyond / events:.2%} of {events} events {test.finding} {test.factor:g} times "
+                f"the veto scale plus {test.slack:g} GeV; a vetoed shower stays below {test.allowance:.1%}"
+            )
+    audited = table["recoil"]["events"]
+    if audited < _FEW_EVENTS and not findings.failures:
+        findings.warnings.append(
+            f"the veto audit saw {audited} events, too few to be sure of finding a fault"
+        )
+    findings.diagnostics["veto_audit"] = {"passed": not findings.failures, **table}
+    return findings

@@ -1,0 +1,64 @@
+"""Pythia 8 as the shower of POWHEG events."""
+
+from collections.abc import Iterable, Iterator, Mapping
+
+import numpy as np
+
+from zzval.card import RunCard
+from zzval.densities import load_density
+from zzval.errors import RunError
+from zzval.events import Events
+from zzval.showers.accounting import shower_findings, survivors
+from zzval.showers.pythia_engine import Engine
+from zzval.showers.pythia_feed import FedProgram, entries, showered
+from zzval.showers.pythia_record import RecordBuilder, first_splitting, pair_momenta
+from zzval.showers.seeds import program_seed
+from zzval.stages import SHOWER_STREAM, Chunk, Findings
+
+
+class PythiaShower:
+    def __init__(self, card: RunCard) -> None:
+        energy = card.beams.sqrt_s / 2
+        beams = (2212, energy), (card.beams.second, energy)
+        self.program = FedProgram(beams, card.pythia, load_density(card.pdf))
+        self.audit = card.pythia.audit
+        self.bands = self.program.bands
+
+    def batches(self, events: Iterable[Events], chunk: Chunk, record: bool) -> Iterator[Events]:
+        with self.program.running(program_seed(chunk, SHOWER_STREAM)) as engine:
+            for batch in events:
+                yield self._shower(engine, batch, record)
+
+    def _shower(self, engine: Engine, events: Events, record: bool) -> Events:
+        event, places = engine.pythia.event, entries(events)
+        builder = RecordBuilder(self.program.hadronisation) if record else None
+        names = self.program.weight_names
+        kept, bosons, splittings, factors = [], [], [], []
+        with engine.quietly():
+            for index in showered(engine, events):
+                first, second, parton = places[index]
+                kept.append(index)
+                bosons.append(pair_momenta(event, first, second))
+                if self.audit:
+                    splittings.append(first_splitting(event, parton) if parton else 0.0)
+                if builder is not None:
+                    builder.add_final(event)
+                if names:
+                    factors.append(engine.variation_weights())
+        if len(events) >= 20 and not kept:
+            raise RunError("\n  ".join([f"Pythia dropped all of {len(events)} events", *engine.complaints]))
+        batch = survivors(
+            events,
+            np.array(kept, dtype=np.int64),
+            np.array(bosons).reshape(-1, 2, 4),
+            None if builder is None else builder.build(),
+            np.array(splittings) if self.audit else None,
+        )
+        varied = batch.weights[:, :1] * np.array(factors).reshape(len(kept), len(names))
+        batch.weights, batch.weight_names = np.hstack([batch.weights, varied]), batch.weight_names + names
+        return batch
+
+    def findings(self, counts: Mapping[str, float]) -> Findings:
+        findings = shower_findings("Pythia", counts, self.audit)
+        findings.versions["pythia"] = self.program.version
+        return findings
