@@ -1,12 +1,43 @@
-"""An analysis: named observables with their bins."""
+"""An analysis: named observables with their bins, and the cuts that events must pass."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+import re
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
-from zzanalyses.batch import Batch, Floats, Ints
-from zzanalyses.tally import Sums, Tally
+from zzanalyses.batch import Batch, Bools, Floats, Ints
+from zzanalyses.definitions import AnalysisError, JetDefinition, LeptonCuts, bin_edges
+from zzanalyses.objects import Objects
+from zzanalyses.tally import Samples, Sums, Tally
+
+Function = Callable[[Objects], Any]
+
+
+def _evaluate(function: Function, objects: Objects, name: str, cut: bool) -> np.ndarray:
+    """What the function returns, once it is known to have the type and shape of its role."""
+    returned = function(objects)
+    values = np.asarray(returned) if isinstance(returned, np.ndarray | list) else np.array(None)
+    kinds, dimensions = ("b", (1,)) if cut else ("biuf", (1, 2))
+    if values.dtype.kind in kinds and values.ndim in dimensions and len(values) == len(objects):
+        return values
+    wanted = "one true or false per event" if cut else "one number per event, or one row of numbers"
+    got = f"{values.dtype} values of shape {values.shape}" if values.ndim else f"a {type(returned).__name__}"
+    origin = getattr(function, "origin", name)
+    raise AnalysisError(f"{origin} must give {wanted}, but for {len(objects)} events it gave {got}")
+
+
+@dataclass(frozen=True)
+class Cut:
+    """A condition that an event must meet to enter any histogram."""
+
+    name: str
+    #: Maps the objects of n events to (n,) true or false.
+    function: Function
+
+    def __call__(self, objects: Objects) -> Bools:
+        return _evaluate(self.function, objects, self.name, cut=True)
 
 
 @dataclass(frozen=True)
@@ -14,20 +45,60 @@ class Observable:
     """One histogram."""
 
     name: str
-    #: Maps a batch of n events to (n,) values, or to (n, k) for k entries per event. NaN fills nothing.
-    function: Callable[[Batch], Floats]
+    #: Maps the objects of n events to (n,) values, or to (n, k) for k entries per event. NaN fills nothing.
+    function: Function
     edges: Sequence[float]
     #: The part of the event's weight that each entry carries.
     share: float = 1.0
     #: Whether a value on the last edge falls in the last bin, as π does for an azimuthal distance.
     closed: bool = False
+    #: A condition for this histogram alone.
+    where: Function | None = None
+
+    def __post_init__(self) -> None:
+        # Names become file names and paths in ROOT and YODA files.
+        if not re.fullmatch(r"[A-Za-z]\w{0,63}", self.name, re.ASCII):
+            raise AnalysisError(
+                f"{self.name!r} cannot name a histogram: use a letter, then up to 63 letters, digits and _"
+            )
+        object.__setattr__(self, "edges", bin_edges(self.edges))
+
+    def __call__(self, objects: Objects) -> Floats:
+        values = _evaluate(self.function, objects, self.name, cut=False).astype(float, copy=False)
+        if self.where is None:
+            return values
+        return _only(_evaluate(self.where, objects, self.name, cut=True), values)
+
+
+def _only(passed: Bools, values: Floats) -> Floats:
+    return np.where(passed if values.ndim == 1 else passed[:, None], values, np.nan)
+
+
+def observable(bins: Any, *, where: Function | None = None) -> Callable[[Function], Observable]:
+    """Decorator that makes a function of the events into a histogram of the same name.
+
+    `bins` is a list of edges, or ``dict(count=..., low=..., high=...)``.
+    """
+    if callable(bins):
+        raise AnalysisError("@observable needs bins, as in @observable(bins=[0, 50, 100])")
+    return lambda function: Observable(function.__name__, function, bins, where=where)
+
+
+def cut(function: Function) -> Cut:
+    """Decorator that makes a function of the events into a cut on all histograms."""
+    return Cut(function.__name__, function)
 
 
 @dataclass(frozen=True)
 class Analysis:
     observables: tuple[Observable, ...]
-    #: Whether any observable reads `Batch.particles`, which are costly to get from a shower.
+    #: Whether anything reads `Batch.particles`, which are costly to get from a shower.
     needs_particles: bool = False
+    cuts: tuple[Cut, ...] = ()
+    leptons: LeptonCuts = field(default_factory=LeptonCuts)
+    jets: JetDefinition = field(default_factory=JetDefinition)
+    #: Observables that others can name although they fill no histogram.
+    quantities: Mapping[str, Function] = field(default_factory=dict)
 
     def tally(self, weight_names: Sequence[str] = ()) -> Tally:
         """Empty sums for the nominal weight and the named ones."""
@@ -35,20 +106,30 @@ class Analysis:
         sums = {o.name: Sums(np.asarray(o.edges, dtype=float), columns) for o in self.observables}
         return Tally(sums, tuple(weight_names))
 
+    def objects(self, batch: Batch) -> Objects:
+        """What the observables and cuts see of a batch."""
+        named = {**self.quantities, **{o.name: o for o in self.observables}}
+        return Objects(batch, self.leptons, self.jets, named)
+
+    def values(self, objects: Objects) -> dict[str, Floats]:
+        """What each observable fills, which is NaN in events that fail a cut."""
+        with np.errstate(all="ignore"):
+            values = {o.name: o(objects) for o in self.observables}
+            if not self.cuts:
+                return values
+            passed = np.logical_and.reduce([condition(objects) for condition in self.cuts])
+        return {name: _only(passed, x) for name, x in values.items()}
+
     def fill(self, tally: Tally, batch: Batch, weights: Floats, numbers: Ints) -> None:
         """Add n events with `weights` (n, 1 + named weights).
 
         Adjacent events with the same entry in `numbers` (n,) are one statistical sample, as a real event
         and its counter-events are. A sample must not be split between calls.
         """
-        weights = np.ascontiguousarray(weights, dtype=float)
-        numbers = np.ascontiguousarray(numbers, dtype=np.int64)
         if len(weights) == 0:
             return
-        for observable in self.observables:
-            with np.errstate(divide="ignore", invalid="ignore"):
-                values = np.ascontiguousarray(observable.function(batch), dtype=float)
-            tally.sums[observable.name].fill(
-                values.reshape(len(weights), -1), weights, numbers, observable.share, observable.closed
-            )
-        tally.count(weights, numbers)
+        values = self.values(self.objects(batch))
+        samples = Samples.of(weights, numbers)
+        tally.count(samples)
+        for o in self.observables:
+            tally.sums[o.name].fill(values[o.name], samples, o.share, o.closed)

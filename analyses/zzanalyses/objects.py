@@ -1,0 +1,190 @@
+"""What observables and cuts see of a batch. Each object is built on first use, and only once."""
+
+from collections.abc import Callable, Mapping
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from zzanalyses.angles import Angles, decay_angles
+from zzanalyses.batch import ELECTRON, MUON, NEUTRINOS, Batch, Bools, Floats, Particles
+from zzanalyses.definitions import NO_CUTS, AnalysisError, JetDefinition, LeptonCuts, unknown
+from zzanalyses.jets import find_jets, jet_input
+from zzanalyses.leptons import Candidates, accept, dress, four_leptons, two_leptons
+from zzanalyses.pair import kinematics
+from zzanalyses.vectors import Momentum
+
+#: The objects that expressions can name. Other attributes but `bosons` and `particles` are internal.
+NAMES = (
+    "z1", "z2", "zz", "leptons", "n_leptons", "fiducial", "llll", "ll1", "ll2", "l1", "l2", "l3", "l4",
+    "ll1_minus", "ll1_plus", "ll2_minus", "ll2_plus", "ll", "l_minus", "l_plus", "met", "jets", "n_jets",
+    "j1", "j2",
+)  # fmt: skip
+
+
+def _by_pt(momenta: Floats) -> Momentum:
+    order = np.argsort(-Momentum(momenta).pt, axis=1, kind="stable")
+    return Momentum(momenta[np.arange(len(momenta))[:, None], order])
+
+
+def _member(collection: str, place: int) -> Any:
+    return property(lambda self: getattr(self, collection)[place])
+
+
+def _lepton(selection: str, candidate: int, charge: int) -> Any:
+    return property(lambda self: Momentum(getattr(self, selection).momenta[:, candidate, charge]))
+
+
+class Objects:
+    """The objects of n events. An attribute that is not listed here is the observable of that name."""
+
+    def __init__(
+        self,
+        batch: Batch,
+        lepton_cuts: LeptonCuts,
+        jet_definition: JetDefinition,
+        named: Mapping[str, Callable[["Objects"], Any]],
+    ) -> None:
+        self.bosons = batch.bosons  #: (n, 2, 4)
+        #: Which of "particles", "decays" and "jets" have been asked for.
+        self.used: set[str] = set()
+        self._particles = batch.particles
+        self._cuts = lepton_cuts
+        self._jet_definition = jet_definition
+        self._named = named
+        self._values: dict[str, Any] = {}
+
+    def __len__(self) -> int:
+        return len(self.bosons)
+
+    def __getattr__(self, name: str) -> Any:
+        if name.startswith("_") or name in NAMES:
+            raise AttributeError(name)
+        return self.named(name)
+
+    def named(self, name: str) -> Any:
+        """The object of this name, or else the values of the observable."""
+        if name in NAMES:
+            return getattr(self, name)
+        if name not in self._named:
+            raise AnalysisError(unknown("name", name, dict.fromkeys([*NAMES, *self._named])))
+        if name not in self._values:
+            self._values[name] = None
+            self._values[name] = self._named[name](self)
+        if self._values[name] is None:
+            raise AnalysisError(f"{name} is defined through itself")
+        return np.array(self._values[name])
+
+    @property
+    def particles(self) -> Particles:
+        self.used.add("particles")
+        if self._particles is None:
+            raise AnalysisError("the analysis asks for particles, but the events came without them")
+        return self._particles
+
+    @cached_property
+    def pair(self) -> dict[str, Floats]:
+        return kinematics(self.bosons)
+
+    @cached_property
+    def _bosons_by_pt(self) -> Momentum:
+        return _by_pt(self.bosons)
+
+    z1, z2 = _member("_bosons_by_pt", 0), _member("_bosons_by_pt", 1)
+
+    @property
+    def zz(self) -> Momentum:
+        return Momentum(self.bosons[:, 0] + self.bosons[:, 1])
+
+    @cached_property
+    def _dressing(self) -> tuple[Particles, Bools]:
+        return dress(self.particles, self._cuts.dressing)
+
+    @cached_property
+    def _accepted(self) -> Particles:
+        self.used.add("decays")
+        return accept(self._dressing[0], self._cuts)
+
+    @cached_property
+    def leptons(self) -> Momentum:
+        return Momentum(self._accepted.by_pt())
+
+    @property
+    def n_leptons(self) -> Floats:
+        return self._accepted.counts().astype(float)
+
+    @cached_property
+    def four(self) -> Candidates:
+        return four_leptons(self._accepted, self._cuts)
+
+    @property
+    def fiducial(self) -> Bools:
+        return self.four.flavours[:, 0] > 0
+
+    ll1_minus, ll1_plus = _lepton("four", 0, 0), _lepton("four", 0, 1)
+    ll2_minus, ll2_plus = _lepton("four", 1, 0), _lepton("four", 1, 1)
+
+    @cached_property
+    def dileptons(self) -> Momentum:
+        return Momentum(self.four.momenta[:, :, 0] + self.four.momenta[:, :, 1])
+
+    ll1, ll2 = _member("dileptons", 0), _member("dileptons", 1)
+
+    @cached_property
+    def llll(self) -> Momentum:
+        return self.ll1 + self.ll2
+
+    @cached_property
+    def quadruplet(self) -> Momentum:
+        return _by_pt(self.four.momenta.reshape(-1, 4, 4))
+
+    l1, l2 = _member("quadruplet", 0), _member("quadruplet", 1)
+    l3, l4 = _member("quadruplet", 2), _member("quadruplet", 3)
+
+    @cached_property
+    def angles(self) -> Angles:
+        return decay_angles(self.four.momenta)
+
+    @cached_property
+    def eemumu(self) -> Momentum:
+        """e-, e+, μ-, μ+ before any cut."""
+        self.used.add("decays")
+        momenta, flavours = four_leptons(self._dressing[0], NO_CUTS)
+        momenta = np.where((flavours[:, 0] == ELECTRON)[:, None, None, None], momenta, momenta[:, ::-1])
+        momenta[flavours[:, 0] + flavours[:, 1] != ELECTRON + MUON] = np.nan
+        return Momentum(momenta.reshape(-1, 4, 4))
+
+    @cached_property
+    def two(self) -> Candidates:
+        return two_leptons(self._accepted, self._cuts)
+
+    l_minus, l_plus = _lepton("two", 0, 0), _lepton("two", 0, 1)
+
+    @property
+    def ll(self) -> Momentum:
+        return self.l_minus + self.l_plus
+
+    @cached_property
+    def met(self) -> Momentum:
+        """The neutrinos' summed transverse momentum, as a massless vector."""
+        self.used.add("decays")
+        neutrinos = self.particles.select(self.particles.are(*NEUTRINOS))
+        x, y = (np.bincount(neutrinos.owners(), neutrinos.momenta[:, axis], len(self)) for axis in (1, 2))
+        return Momentum(np.stack([np.hypot(x, y), x, y, np.zeros(len(self))], axis=1))
+
+    @cached_property
+    def _jets(self) -> Particles:
+        self.used.add("jets")
+        dressed, in_leptons = self._dressing
+        inputs = jet_input(self.particles, in_leptons)
+        return find_jets(inputs, self._jet_definition, accept(dressed, self._cuts))
+
+    @cached_property
+    def jets(self) -> Momentum:
+        return Momentum(self._jets.by_pt())
+
+    @property
+    def n_jets(self) -> Floats:
+        return self._jets.counts().astype(float)
+
+    j1, j2 = _member("jets", 0), _member("jets", 1)
