@@ -1,0 +1,76 @@
+"""The options of commands that read other programs' files. `ReadOptions` checks their values."""
+
+import functools
+from collections.abc import Callable
+from typing import Any
+
+import click
+
+Command = Callable[..., Any]
+
+
+def _names(context: click.Context, option: click.Parameter, entries: tuple[str, ...]) -> dict[str, str]:
+    names = {}
+    for entry in entries:
+        parts = entry.split(",")
+        for pair in parts if all("=" in part for part in parts) else [entry]:
+            theirs, _, ours = map(str.strip, pair.rpartition("="))
+            if not theirs or not ours:
+                raise click.BadParameter(f"{pair!r} is not of the form THEIRS=OURS")
+            names[theirs] = ours
+    return names
+
+
+_CARD = {"card": click.option("--card", metavar="CARD.toml", help="Events: fill this card's [analysis]")}
+_EVENTS = {
+    "normalisation": click.option(
+        "--normalisation",
+        metavar="mean|sum|header|trials",
+        help="Events: how the weights give the cross section  [default: as the file says]",
+    ),
+    "cross_section": click.option(
+        "--cross-section", metavar="PB", help="Events: scale all events together to this cross section"
+    ),
+    "weight": click.option("--weight", metavar="NAME", help="Events: take this weight as the nominal one"),
+    "momentum_unit": click.option(
+        "--momentum-unit", metavar="GeV|MeV", help="Events: the true unit of the momenta"
+    ),
+    "allow_truncated": click.option(
+        "--allow-truncated", is_flag=True, help="Events: use the whole events of a file that was cut off"
+    ),
+}
+_HISTOGRAMS = {
+    "names": click.option(
+        "--map",
+        "names",
+        metavar="THEIRS=OURS",
+        multiple=True,
+        callback=_names,
+        help="Histograms: give one our name; may be repeated",
+    ),
+    "values": click.option(
+        "--values", metavar="density|per-bin", help="Histograms: whether values are divided by the bin width"
+    ),
+    "unit": click.option("--unit", metavar="pb|fb", help="Histograms: the unit of the values"),
+}
+
+
+def _gathered(options: dict[str, Callable[[Command], Command]]) -> Callable[[Command], Command]:
+    def decorate(function: Command) -> Command:
+        @functools.wraps(function)
+        def command(*arguments: Any, **keywords: Any) -> Any:
+            reading = {name: keywords.pop(name) for name in options}
+            return function(*arguments, reading=reading, **keywords)
+
+        decorated: Command = command
+        for option in reversed(options.values()):
+            decorated = option(decorated)
+        return decorated
+
+    return decorate
+
+
+#: Each adds options that reach the command as one dictionary, ``reading``, of keywords for `zzval.load`.
+read_options = _gathered(_HISTOGRAMS | _CARD | _EVENTS)
+analyze_options = _gathered(_CARD | _EVENTS)
+event_options = _gathered(_EVENTS)
