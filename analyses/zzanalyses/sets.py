@@ -20,7 +20,7 @@ _MASS = (*range(180, 301, 20), 330, 360, 400, 450, 500, 600, 700, 800, 1000)
 _PAIR_PT = (0, 5, 10, 15, 20, 30, 40, 50, 60, 80, 100, 130, 160, 200, 250, 300, 400, 500)
 _BOSON_PT = (*range(0, 101, 10), 120, 140, 170, 200, 250, 300, 400, 500)
 _HARDEST_PT = (0, *range(30, 121, 10), 140, 160, 180, 200, 250, 300, 400)
-_AZIMUTH = tuple(np.linspace(0, np.pi, 21))
+_AZIMUTH = tuple(np.pi * i / 20 for i in range(21))
 _COSINE = even(-1, 1, 20)
 #: A cross section is a histogram with one bin.
 _COUNTER = (0, 1)
