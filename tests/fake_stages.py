@@ -11,6 +11,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
+import psutil
 
 from zzval.errors import RunError
 from zzval.events import Events, Record
@@ -109,6 +110,20 @@ def begun(log):
 
 def worker_ids(log):
     return {int(path.name.split("-")[1]) for path in Path(log).iterdir()}
+
+
+def alive(pid):
+    try:
+        return psutil.Process(pid).status() != psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return False
+
+
+def until(condition, seconds=90):
+    deadline = time.monotonic() + seconds
+    while not condition():
+        assert time.monotonic() < deadline, "waited in vain"
+        time.sleep(0.02)
 
 
 def plant(monkeypatch, source=None, shower=None):

@@ -26,7 +26,7 @@ def _stop(number: int, frame: FrameType | None) -> None:
     # A second signal must not cut the clean-up short.
     for stop in STOP_SIGNALS:
         signal.signal(stop, signal.SIG_IGN)
-    raise SystemExit(128 + number)
+    raise KeyboardInterrupt
 
 
 def _watch(parent: int, main_thread: int) -> None:
@@ -39,7 +39,7 @@ def _watch(parent: int, main_thread: int) -> None:
     os.killpg(os.getpid(), signal.SIGKILL)
 
 
-def _portable(error: Exception) -> Exception:
+def portable(error: Exception) -> Exception:
     """The error with its traceback as a note, or a stand-in if it would not survive the journey."""
     trace = "".join(traceback.format_exception(error))
     try:
@@ -64,7 +64,7 @@ def _answer(connection: Connection, work: Callable[[Any], Any] | None) -> None:
         try:
             answer = work(chunk)
         except Exception as error:
-            answer = _portable(error)
+            answer = portable(error)
         connection.send(answer)
 
 
@@ -81,8 +81,8 @@ def serve(connection: Connection, parent: int, work: Callable[[Any], Any] | None
         signal.pthread_sigmask(signal.SIG_UNBLOCK, STOP_SIGNALS)
         threading.Thread(target=_watch, args=(parent, threading.get_ident()), daemon=True).start()
         _answer(connection, work)
-    except SystemExit as stopped:
-        status = stopped.code if isinstance(stopped.code, int) else 1
+    except KeyboardInterrupt:
+        status = 128 + signal.SIGTERM
     except (EOFError, ConnectionError):
         status = 0
     except BaseException:
