@@ -1,31 +1,47 @@
 """``zzval run``."""
 
 import logging
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from zzval.commands.card_options import card_options
 
+if TYPE_CHECKING:
+    from zzval.result import Result
+
 log = logging.getLogger(__name__)
+
+resume_option = click.option(
+    "--resume/--no-resume", default=None, help="Continue the interrupted run with this output"
+)
+
+
+def announce(result: "Result", output: str) -> int:
+    """Log what was written, and return the exit status."""
+    from zzval.analysis import summary
+
+    assert result.sigma_pb is not None
+    log.info("%s: %.6g ± %.2g pb, written to %s", result.label, *result.sigma_pb, output)
+    for line in summary(result):
+        log.info("%s", line)
+    return 1 if result.failures else 0
 
 
 @click.command("run", short_help="Generate, shower and histogram events.")
 @card_options
-@click.option("--resume/--no-resume", default=None, help="Continue the interrupted run with this output")
+@resume_option
 def command(card: str | None, **options: Any) -> int:
-    """Generate, shower and histogram events, and write the result file.
+    """Generate, shower and histogram events, and write them to --output RESULT.json.
 
     Every option is also a key of the card; the option wins.
     """
-    from zzval.card import RunCard
+    from zzval.execution.preparation import resolve_card
 
-    if RunCard.load(card, **options).output is None:
+    resolved = resolve_card(card, options)
+    if resolved.output is None:
         raise click.UsageError("give --output RESULT.json, or the key 'output' in the card")
 
     from zzval.runner import run
 
-    result = run(card, **options)
-    assert result.sigma_pb is not None
-    log.info("%s: %.6g ± %.2g pb, written to %s", result.label, *result.sigma_pb, result.card["output"])
-    return 1 if result.failures else 0
+    return announce(run(resolved), resolved.output)

@@ -1,0 +1,15 @@
+"""``zzval merge``."""
+
+import click
+
+
+@click.command("merge", short_help="Combine results of different seeds.")
+@click.argument("results", metavar="RESULT.json...", nargs=-1, required=True)
+@click.option("--output", "-o", metavar="FILE", required=True, help="The file to write")
+@click.option("--label", metavar="TEXT", help="The merged result's name in tables and plots")
+def command(results: tuple[str, ...], output: str, label: str | None) -> int:
+    """Combine the results of runs that differ only in their seeds and sizes."""
+    from zzval.commands.run import announce
+    from zzval.merging import merge
+
+    return announce(merge(results, output, label), output)
