@@ -148,24 +148,29 @@ class Checkpoint:
             self._save()
 
     @property
-    def holds_work(self) -> bool:
-        return self._saved_events > 0
+    def on_disk(self) -> bool:
+        return self.path is not None and self.path.exists()
 
     @contextmanager
     def guarding(self) -> Iterator[None]:
         """Save the ledger if the block is interrupted or fails, and remove the file if it succeeds."""
+        if not self._saved_events:
+            self._remove()
         self._due = time.monotonic() + INTERVAL_S
         try:
             yield
         except BaseException:
             with suppress(OSError):  # The first error is the one to report.
                 self._save()
-            if self.holds_work:
+            if self._saved_events:
                 log.info(
                     "%s keeps %s of %s events; the same command with --resume continues",
                     self.path, f"{self._saved_events:,}", f"{self._plan.events:,}",
                 )  # fmt: skip
             raise
+        self._remove()
+
+    def _remove(self) -> None:
         if self.path is not None:
             self.path.unlink(missing_ok=True)
             self._temporary().unlink(missing_ok=True)
