@@ -108,7 +108,7 @@ class Analysis:
 
     def objects(self, batch: Batch) -> Objects:
         """What the observables and cuts see of a batch."""
-        named = {**self.quantities, **{o.name: o for o in self.observables}}
+        named: dict[str, Function] = {**self.quantities, **{o.name: o for o in self.observables}}
         return Objects(batch, self.leptons, self.jets, named)
 
     def values(self, objects: Objects) -> dict[str, Floats]:

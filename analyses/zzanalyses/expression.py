@@ -142,7 +142,8 @@ class Expression:
 
     def __call__(self, objects: Objects) -> Any:
         try:
-            return _value(_parse(self.text), objects)
+            value = _value(_parse(self.text), objects)
+            return np.full(len(objects), value) if isinstance(value, np.generic) else value
         except (RecursionError, MemoryError):
             raise AnalysisError(f"{self.origin}: nested too deeply") from None
         except (ValueError, TypeError, OverflowError) as error:

@@ -9,8 +9,8 @@ from zzanalyses.batch import Batch, Particles
 _FIRST = [(11, 60, 20, 10), (-11, -25, -18, 25)]
 _SECOND = [(13, -15, 50, -30), (-13, -40, -30, 5)]
 _INVISIBLE = [(12, -15, 50, -30), (-12, -40, -30, 5)]
-_EVENTS = (
-    [*_FIRST, *_SECOND, (21, 20, -52, 40), (1, 0, 35, 90), (22, 6, 2.1, 1)],
+_EVENTS: tuple[list[tuple[int, int, int, int]], ...] = (
+    [*_FIRST, *_SECOND, (21, 20, -52, 40), (1, 0, 35, 90), (22, 6, 2, 1)],
     [*_FIRST, *_INVISIBLE, (21, 20, -22, 0)],
     [*_SECOND, *_FIRST],
     [*_SECOND, *_INVISIBLE],

@@ -135,7 +135,7 @@ SELECTED = Observable("selected", _centre, _COUNTER)
 def histogram_sets(jets: JetDefinition) -> dict[str, tuple[Observable, ...]]:
     """The sets by name. The bins of the leading jet's pT start at the jets' threshold."""
     steps = (10, 15, 20, 25, 30, 40, 50, 60, 80, 100, 130, 160, 200, 250, 300, 400, 500)
-    above = [edge for edge in steps if edge > jets.pt] or [2 * jets.pt]
+    above = [float(edge) for edge in steps if edge > jets.pt] or [2 * jets.pt]
     jet_set = (
         Observable("n_jets", Expression("n_jets"), even(-0.5, 4.5, 5)),
         Observable("pt_jet1", _pt_jet1, (jets.pt, *above)),

@@ -45,7 +45,7 @@ class Samples(NamedTuple):
         blocks = numbers[starts[:-1]] % BLOCKS
         return cls(
             weights, nominal, starts.astype(_index), totals, blocks.astype(_index),
-            np.bincount(blocks, totals, BLOCKS), float(np.sum(totals**2)),
+            np.bincount(blocks, totals, BLOCKS).astype(float), float(np.sum(totals**2)),
         )  # fmt: skip
 
 
@@ -118,7 +118,7 @@ def _add_nominal(
                     a = slots[row, entry]
                     pending[a] += weights[row]
                     touched[_index(used)] = a
-                    used += 1 - np.int64(seen[a])
+                    used += 1 if seen[a] == 0 else 0
                     seen[a] = 1
             for i in range(used):
                 a = touched[i]
