@@ -1,5 +1,6 @@
 """A result: a cross section, its histograms with their errors, and how they were made."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -8,10 +9,14 @@ import boost_histogram as bh
 import numpy as np
 
 from zzval._version import __version__
+from zzval.bands import Band, combine
+from zzval.errors import InputError, suggestion
 from zzval.events import Floats
 from zzval.files import PathLike
 
 if TYPE_CHECKING:
+    import pandas as pd
+
     from zzanalyses import Tally
 
 
@@ -23,7 +28,7 @@ class Variation:
     values: dict[str, Floats]  #: by histogram, (bins + 2,) pb per bin with the flow bins
 
 
-@dataclass
+@dataclass(repr=False)
 class Result:
     """Histograms in pb per bin. Arrays over bins have the underflow first and the overflow last."""
 
@@ -100,6 +105,74 @@ class Result:
             },
             **fields,
         )
+
+    def band(self, name: str, histogram: str = "sigma_pb") -> Band:
+        """The lower and upper edge of an uncertainty band in pb, for a histogram or else for the total.
+
+        The arrays have the flow bins. A band of densities is one standard deviation wide.
+        """
+        if name not in self.bands:
+            raise InputError(f"unknown band {name!r}; {suggestion(name, self.bands)}")
+        if histogram != "sigma_pb" and histogram not in self.histograms:
+            raise InputError(f"unknown histogram {histogram!r}; {suggestion(histogram, self.histograms)}")
+        if name not in self._bands_of(histogram):
+            raise InputError(f"the weights of the band {name!r} have no values for {histogram!r}")
+        return self._band(name, histogram, lambda values: values)
+
+    def _bands_of(self, histogram: str) -> list[str]:
+        """The bands whose weights all have this histogram."""
+        has = {
+            weight
+            for weight, variation in self.variations.items()
+            if (self.sigma_pb is not None if histogram == "sigma_pb" else histogram in variation.values)
+        }
+        return [
+            name for name, rule in self.bands.items() if rule.get("weights") and has >= {*rule["weights"]}
+        ]
+
+    def _band(self, name: str, histogram: str, view: Callable[[Floats], Floats]) -> Band:
+        """Each weight's values go through `view` first: bins cannot be merged once they are combined."""
+        varied = [self.variations[weight] for weight in self.bands[name]["weights"]]
+        if histogram == "sigma_pb":
+            assert self.sigma_pb is not None
+            nominal, members = np.array(self.sigma_pb[:1]), [np.array([v.sigma_pb]) for v in varied]
+        else:
+            nominal = np.asarray(self.histograms[histogram].values(flow=True), dtype=float)
+            members = [variation.values[histogram] for variation in varied]
+        return combine(view(nominal), np.array([view(member) for member in members]), self.bands[name])
+
+    def to_pandas(self) -> "pd.DataFrame":
+        """A row for each bin of each histogram, without the flow bins, in pb per bin.
+
+        The columns are ``histogram``, ``low``, ``high``, ``sigma_pb`` and ``error_pb``, and for each band
+        ``NAME_low_pb`` and ``NAME_high_pb``. The error includes that of the normalisation.
+        """
+        import pandas as pd
+
+        frames = []
+        for name, histogram in self.histograms.items():
+            edges, values = histogram.axes[0].edges, histogram.values()
+            variances = np.asarray(histogram.variances(), dtype=float)
+            if name in self.covariances:
+                variances = np.diag(self.covariances[name])[1:-2].clip(0.0)
+            errors = np.sqrt(variances + (self.normalisation_error * values) ** 2)
+            columns = {"low": edges[:-1], "high": edges[1:], "sigma_pb": values, "error_pb": errors}
+            for band in self._bands_of(name):
+                low, high = self.band(band, name)
+                columns |= {f"{band}_low_pb": low[1:-1], f"{band}_high_pb": high[1:-1]}
+            frames.append(pd.DataFrame({"histogram": name, **columns}))
+        if not frames:
+            return pd.DataFrame(columns=["histogram", "low", "high", "sigma_pb", "error_pb"])
+        return pd.concat(frames, ignore_index=True)
+
+    def __repr__(self) -> str:
+        total = "no total" if self.sigma_pb is None else "{:.6g} ± {:.2g} pb".format(*self.sigma_pb)
+        return f"<Result {self.label!r}: {total}; {', '.join(self.histograms) or 'no histogram'}>"
+
+    def _repr_html_(self) -> str:
+        from zzval.report.page import notebook_result
+
+        return notebook_result(self)
 
     def save(self, path: PathLike) -> None:
         """Write the result file, atomically."""

@@ -1,0 +1,1 @@
+"""A comparison as text, plots, a page, Markdown, JUnit XML and JSON. Nothing here judges."""

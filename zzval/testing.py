@@ -1,0 +1,20 @@
+"""Assertions for other projects' tests."""
+
+from typing import Any
+
+from zzval.verdict.comparing import Source, compare
+from zzval.verdict.comparison import Comparison
+
+__all__ = ["assert_agree"]
+
+
+def assert_agree(a: Source, b: Source, **options: Any) -> Comparison:
+    """Raise an AssertionError that says what differs, unless `a` agrees with the reference `b`.
+
+    Each is a result or a file. The `options` are those of `zzval.compare`.
+    """
+    __tracebackhide__ = True  # pytest then points at the caller.
+    comparison = compare(a, b, **options)
+    if not comparison.passed:
+        raise AssertionError(f"the results do not agree\n{comparison}")
+    return comparison

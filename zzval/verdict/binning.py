@@ -1,0 +1,57 @@
+"""The bins on which two histograms can be compared."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from zzval.events import Floats, Ints
+from zzval.verdict.spectra import UnfitError
+
+
+class Binning(NamedTuple):
+    #: (n + 1,) edges of the common slots, infinite where a flow bin is compared.
+    edges: Floats
+    #: For each histogram, the bounds of the groups of its own slots that make the common ones.
+    bounds: tuple[Ints, Ints]
+
+
+def common_binning(first: Floats, second: Floats, flow: bool, limits: tuple[float, float] | None) -> Binning:
+    """Merge two sets of edges to those they share. With `flow`, what lies outside is compared too.
+
+    >>> common_binning(np.array([0.0, 1, 2, 4]), np.array([0.0, 2, 3, 4, 5]), False, None).edges
+    array([0., 2., 4.])
+    """
+    # Files round their edges, so these match within a small part of the narrowest bin beside them.
+    slack = 2e-3 * np.minimum.outer(_narrowest(first), _narrowest(second))
+    mine, theirs = np.nonzero(abs(np.subtract.outer(first, second)) <= slack)
+    if len(mine) < 2:
+        raise UnfitError(
+            "refused",
+            f"its bins cannot be merged to common edges: {_listed(first)} against {_listed(second)}",
+        )
+    if limits is not None:
+        near = slack[mine, theirs]
+        inside = (second[theirs] >= limits[0] - near) & (second[theirs] <= limits[1] + near)
+        if inside.sum() < 2:
+            raise UnfitError(
+                "refused",
+                f"no whole bin lies from {limits[0]:g} to {limits[1]:g}; "
+                f"the common edges are {_listed(second[theirs])}",
+            )
+        mine, theirs, flow = mine[inside], theirs[inside], False
+    if not flow:
+        return Binning(second[theirs], (mine + 1, theirs + 1))
+    return Binning(
+        np.r_[-np.inf, second[theirs], np.inf],
+        (np.r_[0, mine + 1, len(first) + 1], np.r_[0, theirs + 1, len(second) + 1]),
+    )
+
+
+def _narrowest(edges: Floats) -> Floats:
+    widths = np.diff(edges)
+    return np.minimum(np.r_[widths[0], widths], np.r_[widths, widths[-1]])
+
+
+def _listed(edges: Floats) -> str:
+    words = [f"{edge:g}" for edge in edges]
+    return "[" + ", ".join(words if len(words) <= 6 else [*words[:4], "...", words[-1]]) + "]"
