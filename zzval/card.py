@@ -148,11 +148,11 @@ class RunCard:
             card = from_table(cls, kept | given)
         except InputError as error:
             raise InputError(f"{path}{' with the options given' if given else ''}: {error}") from None
-        return card.relative_to(Path(path).parent)
+        return card.relative_to(Path(path).parent, str(path))
 
-    def relative_to(self, folder: Path) -> "RunCard":
-        """This card, with the relative paths of its analysis taken from `folder`."""
-        return dataclasses.replace(self, analysis=self.analysis.relative_to(folder))
+    def relative_to(self, folder: Path, origin: str = "") -> "RunCard":
+        """This card, with the relative paths of its analysis taken from `folder`. Errors name `origin`."""
+        return dataclasses.replace(self, analysis=self.analysis.relative_to(folder, origin=origin))
 
     def to_table(self) -> dict[str, Any]:
         """The card as plain data for JSON or TOML, which ``RunCard(**table)`` reads back."""

@@ -15,7 +15,7 @@ from zzval.errors import ZzvalError, suggestion
 
 COMMANDS = (
     "run", "generate", "shower", "analyze", "info", "compare", "validate", "paper",
-    "merge", "export", "reference", "pdf",
+    "audit", "merge", "export", "reference", "pdf",
 )  # fmt: skip
 
 

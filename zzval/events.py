@@ -24,6 +24,8 @@ class Record:
     masses: Floats | None = None  #: (rows,)
     mothers: Ints | None = None  #: (rows, 2) positions within the event, from 1; 0 for none
     colours: Ints | None = None  #: (rows, 2) colour and anticolour tags; 0 for none
+    #: (rows,) False for what descends from the decay of a hadron or a tau; None if all is prompt.
+    prompt: NDArray[np.bool_] | None = None
 
 
 @dataclass

@@ -1,0 +1,78 @@
+"""POWHEG events, before any shower."""
+
+import math
+from collections.abc import Iterator, Mapping
+
+from zzpowheg import Powheg, SetupError
+from zzval.card import RunCard
+from zzval.errors import InputError
+from zzval.events import Events
+from zzval.files import cache_folder
+from zzval.sources.hard_events import to_events
+from zzval.sources.variations import nominal_process, variations
+from zzval.stages import SOURCE_STREAM, Chunk, Findings
+
+#: A run warns when negative parts of B̃, or violations of a bound, touch more than this share of events.
+TOLERATED = 1e-4
+_BATCH = 10_000
+
+
+class PowhegSource:
+    def __init__(self, card: RunCard) -> None:
+        process = nominal_process(card)
+        varied, self.bands = variations(card, process)
+        self.weight_names = tuple(varied)
+        try:
+            self.generator = Powheg(
+                process,
+                decay=card.decay,
+                hdamp=card.hdamp,
+                variations=tuple(varied.values()),
+                cache=cache_folder() / "setups",
+            )
+        except SetupError as error:
+            raise InputError(str(error)) from None
+        self.sigma_pb = self.generator.sigma_pb
+        self.normalisation_error = self.sigma_pb[1] / self.sigma_pb[0]
+
+    def batches(self, chunk: Chunk, record: bool) -> Iterator[Events]:
+        rng = chunk.rng(SOURCE_STREAM)
+        for start in range(0, chunk.size, _BATCH):
+            hard = self.generator.generate(min(_BATCH, chunk.size - start), rng)
+            events = to_events(hard, chunk.first + start, self.weight_names, record)
+            if record:
+                events.alpha_s = self.generator.process.density.alpha_s(hard.scales)
+            yield events
+
+    def findings(self, counts: Mapping[str, float]) -> Findings:
+        events = counts["generated"]
+        effects = {
+            "negative_share": (
+                "negative_btilde",
+                "B̃ is negative for {:.2g} of the cross section. The total is not biased, but "
+                + (
+                    "the flavours, and with them the spectra, can be by that share; densities that turn "
+                    "negative and low scales cause this"
+                    if self.generator.hdamp is None
+                    else "the emission's spectrum can be by that share; a larger hdamp helps"
+                ),
+            ),
+            "born_bound_violations": (
+                "born_violations",
+                "B̃ exceeded its bound in {:.2g} of the events. Those repeat a Born point, which biases "
+                "nothing but makes the errors a little too small",
+            ),
+            "emission_bound_violations": (
+                "emission_violations",
+                "the emission rate exceeded its bound in {:.2g} of the events, which makes their "
+                "emission too soft",
+            ),
+        }
+        findings = Findings({"unweighting_efficiency": events / counts["born_trials"]})
+        # A short run must not warn because of one unlucky event.
+        allowed = TOLERATED * events + 3 * math.sqrt(TOLERATED * events) + 2
+        for name, (count, warning) in effects.items():
+            findings.diagnostics[name] = counts[count] / events
+            if counts[count] > allowed:
+                findings.warnings.append(warning.format(counts[count] / events))
+        return findings

@@ -1,0 +1,67 @@
+"""From a card to the process that it describes, and to its variations with their names and bands."""
+
+import dataclasses
+from typing import Any
+
+from zzpowheg import Density, Process
+from zzval.card import RunCard
+from zzval.densities import load_density
+from zzval.errors import InputError
+
+_SCALE_FACTORS = ((0.5, 0.5), (0.5, 1.0), (1.0, 0.5), (1.0, 2.0), (2.0, 1.0), (2.0, 2.0))
+_ONE_SIGMA = 68.268949
+
+
+def nominal_process(card: RunCard) -> Process:
+    beams = card.beams
+    return Process(beams.sqrt_s, beams.second < 0, load_density(card.pdf), card.scale, card.mu_r, card.mu_f)
+
+
+def variations(card: RunCard, nominal: Process) -> tuple[dict[str, Process], dict[str, dict[str, Any]]]:
+    """The varied processes by the names of their weights, and the bands that those make."""
+    processes: dict[str, Process] = {}
+    bands: dict[str, dict[str, Any]] = {}
+    if card.scale_variations:
+        for r, f in _SCALE_FACTORS:
+            varied = dataclasses.replace(nominal, mu_r=r * nominal.mu_r, mu_f=f * nominal.mu_f)
+            processes[f"MUR={r:g}_MUF={f:g}"] = varied
+        bands["scale"] = {"combine": "envelope", "weights": list(processes)}
+
+    def add(density: Density) -> str:
+        name = f"PDF={density.name}/{density.member}"
+        processes[name] = dataclasses.replace(nominal, density=density)
+        return name
+
+    singles = []
+    for spec in card.pdf_variations:
+        name, _, member = spec.partition("/")
+        if member.strip().lower() != "all":
+            singles.append(add(load_density(spec)))
+            continue
+        central = load_density(name)
+        if central.members < 2:
+            raise InputError(f"pdf_variations: the set {central.name} has no member but its central one here")
+        names = [add(central), *(add(load_density(f"{central.name}/{k}")) for k in range(1, central.members))]
+        bands[central.name] = _error_band(central, names)
+    if singles:
+        bands["density sets"] = {"combine": "envelope", "weights": list(dict.fromkeys(singles))}
+    return processes, bands
+
+
+def _error_band(central: Density, names: list[str]) -> dict[str, Any]:
+    """The band that a set's ErrorType prescribes.
+
+    Each ``+name`` in it adds members at the end that vary a parameter, such as αs, and are no part of the
+    band: two, or one if the name begins with ``$``.
+    """
+    rule, *parameters = str(central.info.get("ErrorType", "")).strip().lower().split("+")
+    parts = [name for group in parameters for name in (group.partition(":")[2] or group).split(",")]
+    extra = sum(1 if "$" in name[:2] else 2 for name in parts)
+    if rule not in ("hessian", "symmhessian", "replicas") or len(names) - extra < 2:
+        return {"combine": "envelope", "weights": names}
+    level = float(central.info.get("ErrorConfLevel", -1))
+    return {
+        "combine": rule,
+        "weights": names[: len(names) - extra],
+        "confidence": level if level > 0 and rule != "replicas" else _ONE_SIGMA,
+    }
