@@ -49,7 +49,7 @@ def _batch(events: Events, particles: bool) -> Batch:
         np.asarray(record.offsets, dtype=np.int64),
         np.asarray(record.pid, dtype=np.int64),
         np.asarray(record.momenta, dtype=float),
-        getattr(record, "prompt", None),
+        record.prompt,
     )
     return Batch(events.bosons, everything.select(record.status == 1))
 
