@@ -74,3 +74,4 @@ def _gathered(options: dict[str, Callable[[Command], Command]]) -> Callable[[Com
 read_options = _gathered(_HISTOGRAMS | _CARD | _EVENTS)
 analyze_options = _gathered(_CARD | _EVENTS)
 event_options = _gathered(_EVENTS)
+info_options = _gathered(_HISTOGRAMS | _EVENTS)

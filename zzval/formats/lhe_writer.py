@@ -12,8 +12,8 @@ from xml.sax.saxutils import escape
 import numba
 import numpy as np
 import tomli_w
-from zzpowheg.constants import ALPHA_EM
 
+from zzpowheg.constants import ALPHA_EM
 from zzval._version import __version__
 from zzval.card import RunCard
 from zzval.errors import RunError

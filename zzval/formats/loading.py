@@ -48,12 +48,13 @@ def read_histograms(stream: Stream, options: ReadOptions) -> Result:
 
 
 def _load(paths: list[str], card: RunCard | PathLike | None, options: ReadOptions, events: bool) -> Result:
-    analysis = (card if isinstance(card, RunCard) else RunCard.load(card)).analysis
+    card = card if isinstance(card, RunCard) else RunCard.load(card)
     with open_stream(paths[0]) as stream:
         if stream.format() in EVENT_FORMATS or events:
-            from zzval.formats.sample import analyze_sample
+            from zzval.formats.filling import fill_sample
+            from zzval.formats.sample import Sample
 
-            return analyze_sample(stream, paths[1:], analysis, options)
+            return fill_sample(Sample(stream, paths[1:], options), card)
         if len(paths) > 1:
             raise stream.error("only event files can be read several at a time; zzval merge adds up results")
         return read_histograms(stream, options)

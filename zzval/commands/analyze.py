@@ -1,0 +1,28 @@
+"""``zzval analyze``"""
+
+import logging
+from typing import Any
+
+import click
+
+from zzval.commands.read_options import analyze_options
+
+log = logging.getLogger(__name__)
+
+
+@click.command("analyze")
+@click.argument("files", metavar="EVENTS...", nargs=-1, required=True)
+@click.option("--output", "-o", metavar="RESULT.json", required=True, help="The file to write")
+@analyze_options
+def command(files: tuple[str, ...], output: str, reading: dict[str, Any]) -> None:
+    """Histogram LHE or HepMC events from any generator.
+
+    Several files are read as one sample, and - is standard input.
+    """
+    from zzval.analysis import summary
+    from zzval.formats import analyze
+
+    result = analyze(files, output, **reading)
+    total = "no cross section" if result.sigma_pb is None else "{:.6g} ± {:.2g} pb".format(*result.sigma_pb)
+    for line in [f"wrote {output}: {result.events} Z pairs, {total}", *summary(result)]:
+        log.info("%s", line)

@@ -1,0 +1,46 @@
+"""Opening LHE and HepMC files."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from itertools import count
+from typing import Any
+
+from zzval.files import PathLike
+from zzval.formats.event_file import EventFile
+from zzval.formats.hepmc_reader import HepMCFile
+from zzval.formats.lhe_reader import LHEFile
+from zzval.formats.normalisation import Normalisation
+from zzval.formats.options import ReadOptions
+from zzval.formats.streams import EVENT_FORMATS, Stream, open_stream
+
+
+def documents(stream: Stream, options: ReadOptions) -> Iterator[EventFile]:
+    """The event file in a stream, and any that were appended to it. Read each before asking for the next."""
+    kind = stream.format()
+    if kind not in EVENT_FORMATS:
+        raise stream.error(f"not an LHE or HepMC event file: its format is {kind.upper()}")
+    for part in count(1):
+        name = stream.name if part == 1 else f"{stream.name} (part {part})"
+        file = (LHEFile if kind == "lhe" else HepMCFile)(stream, options, name)
+        yield file
+        if not file.followed():
+            return
+
+
+@contextmanager
+def open_events(path: PathLike, **options: Any) -> Iterator[EventFile]:
+    """Open one event file. The `options` are the fields of `ReadOptions`."""
+    checked = ReadOptions.of(**options)
+    with open_stream(path) as stream:
+        file = next(documents(stream, checked))
+        yield file
+        if file.closed and file.followed():
+            raise file.error("another file follows its closing line; give the files one at a time")
+
+
+def survey(path: PathLike, **options: Any) -> Normalisation:
+    """Read a file through, for its normalisation."""
+    with open_events(path, **options) as file:
+        for _ in file.batches():
+            pass
+        return file.normalisation()
