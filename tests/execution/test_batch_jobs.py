@@ -49,8 +49,8 @@ def test_slurm_script_asks_for_what_the_card_says(program, tmp_path):
     program("sbatch", 'cp "$1" job.$$; echo Submitted batch job $$')
     program("scancel", 'echo "$1" >> cancelled')
     table = {
-        "system": "slurm", "jobs": 50, "cores": 4, "memory": "8 GiB", "walltime": "02:00:00", "queue": "short",
-        "account": "zz", "prologue": ["module load python"], "directives": ["--qos=low"],
+        "system": "slurm", "jobs": 50, "cores": 4, "memory": "8 GiB", "walltime": "02:00:00",
+        "queue": "short", "account": "zz", "prologue": ["module load python"], "directives": ["--qos=low"],
     }  # fmt: skip
     scripts = queued_scripts(tmp_path, table)
     assert len(scripts) == 3  # Twelve chunks cannot occupy more.
@@ -69,8 +69,9 @@ def test_htcondor_script_asks_for_what_the_card_says(program, tmp_path):
     program("condor_submit", 'cp "$1" job.$$; echo "1 job(s) submitted to cluster $$."')
     program("condor_rm", 'echo "$1" >> cancelled')
     table = {
-        "system": "htcondor", "jobs": 2, "walltime": "01:00:00", "account": "group_zz", "python": "/env/python",
-        "prologue": ["source setup.sh"], "directives": ['+JobFlavour = "espresso"'], "options": {"disk": "2 GiB"},
+        "system": "htcondor", "jobs": 2, "walltime": "01:00:00", "account": "group_zz",
+        "python": "/env/python", "options": {"disk": "2 GiB"},
+        "prologue": ["source setup.sh"], "directives": ['+JobFlavour = "espresso"'],
     }  # fmt: skip
     scripts = queued_scripts(tmp_path, table)
     assert len(scripts) == 2

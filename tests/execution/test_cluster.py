@@ -7,6 +7,8 @@ import pytest
 
 from dask_processes import dask_processes
 from fake_stages import FakeShower, FakeSource, assert_identical, begun, plant, until, worker_ids
+from zzval.card import RunCard
+from zzval.densities import load_density
 from zzval.errors import InputError, RunError
 from zzval.execution import cluster as backend
 from zzval.runner import run
@@ -39,6 +41,22 @@ def test_cluster_gives_the_histograms_of_one_job(monkeypatch, tmp_path, cluster)
     assert_identical(run(scheduler=cluster.address, **SMALL), reference)
     assert worker_ids(tmp_path) == cluster.workers()
     assert begun(tmp_path) == list(range(24))
+
+
+def test_real_chain_needs_no_shared_disk(monkeypatch, tmp_path, cluster):
+    density = load_density(RunCard().pdf).save(tmp_path / "sets")
+    monkeypatch.setenv("LHAPDF_DATA_PATH", str(tmp_path / "sets"))
+    card = {"events": 240, "chunk_events": 40, "scale_variations": True, "decay": "2e2mu"}
+    one, two = (run(jobs=jobs, **card) for jobs in (1, 2))
+    assert_identical(two, one)
+
+    def start(self, work, original=backend.DaskBackend.start):
+        density.unlink()
+        original(self, work)
+
+    monkeypatch.setattr(backend.DaskBackend, "start", start)
+    assert_identical(run(scheduler=cluster.address, **card), one)
+    assert not list(cluster.folder.glob("node*/cache"))
 
 
 def test_error_on_a_worker_reaches_the_user_and_leaves_no_task(monkeypatch, cluster):
