@@ -49,7 +49,7 @@ def _pair_pt(bosons: Floats) -> Floats:
 
 
 def powheg_limits(events: Events) -> Floats:
-    """(n,) SCALUP, or the kT of the hardest emission where that is lower, so that a wrong SCALUP fails too."""
+    """(n,) SCALUP, or the kT of the hardest emission if that is lower, so that a wrong SCALUP fails too."""
     assert events.scales is not None
     # An event without an emission has the generator's cutoff for its SCALUP, which is below 1 GeV.
     return np.fmin(events.scales, np.maximum(_pair_pt(events.bosons), 1.0))
@@ -79,8 +79,9 @@ def audit_findings(counts: Mapping[str, float]) -> Findings:
         table[name] = {"events": events, "beyond": beyond, "allowance": test.allowance, "passed": passed}
         if not passed:
             findings.failures.append(
-                f"veto audit: in {beyond / events:.2%} of {events} events {test.finding} {test.factor:g} times "
-                f"the veto scale plus {test.slack:g} GeV; a vetoed shower stays below {test.allowance:.1%}"
+                f"veto audit: in {beyond / events:.2%} of {events} events {test.finding} "
+                f"{test.factor:g} × the veto scale + {test.slack:g} GeV; "
+                f"a vetoed shower stays below {test.allowance:.1%}"
             )
     audited = table["recoil"]["events"]
     if audited < _FEW_EVENTS and not findings.failures:

@@ -98,7 +98,6 @@ class Program:
                 engine.pythia.settings.word("PDF:pSet", f"LHAGrid1:{self.density.save(Path(folder))}")
             for line in self.settings:
                 apply_setting(engine.pythia, line)
-            engine.pythia.settings.flag("Print:errors", True)
             self.attach(engine, Path(folder))
             try:
                 started = engine.pythia.init()

@@ -1,6 +1,7 @@
 """Les Houches events, handed to Pythia from memory."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
+from itertools import islice
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -47,12 +48,11 @@ class FedProgram(Program):
     """A Pythia that showers Les Houches events under a veto."""
 
     def __init__(
-        self, beams: BeamPair, options: PythiaOptions, density: "Density | None",
-        defaults: Sequence[str] = (), spectrum: str = "",
-    ) -> None:  # fmt: skip
-        """`defaults` are settings that those of `options` win over; `spectrum` is the text of an SLHA file."""
+        self, beams: BeamPair, options: PythiaOptions, density: "Density | None", spectrum: str = ""
+    ) -> None:
+        """`spectrum` is the text of an SLHA file."""
         self.beams, self.veto, self.spectrum = beams, options.matching == "veto", spectrum
-        settings = [*stage_settings(options), *matching_settings(options), *defaults, *options.settings]
+        settings = [*stage_settings(options), *matching_settings(options), *options.settings]
         super().__init__(settings, density)
 
     def attach(self, engine: Engine, folder: Path) -> None:
@@ -67,17 +67,21 @@ class FedProgram(Program):
             engine.pythia.settings.word("SLHA:file", str(folder / "spectrum.slha"))
 
 
-def showered(engine: Engine, events: Events) -> Iterator[int]:
-    """Shower a batch, and yield the position of each event that succeeds while Pythia's record holds it."""
+def showered(engine: Engine, events: Events, span: range | None = None) -> Iterator[int]:
+    """Shower a batch, or a `span` of it. Yields the position of each event while Pythia's record holds it."""
     record, scales = events.record, events.scales
     assert record is not None
     assert scales is not None
-    rows, offsets = _rows(events, record), record.offsets.tolist()
+    span = range(len(events)) if span is None else span
+    offsets = record.offsets[span.start : span.stop + 1]
+    rows = _rows(events, record, slice(offsets[0], offsets[-1]))
     feed, hook, advance = engine.feed, engine.hook, engine.pythia.next
     begin, add = feed.setProcess, feed.addParticle
-    for index, scale in enumerate(scales.tolist()):
+    for index, scale, size in zip(
+        span, scales[span.start :].tolist(), np.diff(offsets).tolist(), strict=False
+    ):
         begin(1, 1.0, scale)
-        for row in rows[offsets[index] : offsets[index + 1]]:
+        for row in islice(rows, size):
             add(*row)
         feed.fresh = True
         if hook is not None:
@@ -86,7 +90,7 @@ def showered(engine: Engine, events: Events) -> Iterator[int]:
             yield index
 
 
-def _rows(events: Events, record: Record) -> list[tuple[Any, ...]]:
+def _rows(events: Events, record: Record, part: slice) -> Iterator[tuple[Any, ...]]:
     """The arguments of ``LHAup.addParticle`` for each particle."""
     assert record.mothers is not None
     assert record.colours is not None
@@ -98,7 +102,7 @@ def _rows(events: Events, record: Record) -> list[tuple[Any, ...]]:
     lifetimes, spins = getattr(events, "lifetimes", None), getattr(events, "spins", None)
     if lifetimes is not None and spins is not None:
         columns += [lifetimes, spins]
-    return list(zip(*(column.tolist() for column in columns), strict=True))
+    return zip(*(column[part].tolist() for column in columns), strict=True)
 
 
 def entries(events: Events) -> list[list[int]]:

@@ -8,6 +8,7 @@ from pythia8mc import Particle
 
 from zzval.events import Record
 
+_MOMENTUM = (Particle.e, Particle.px, Particle.py, Particle.pz)
 _FSR_DAUGHTER = 51
 _DRESSING = {11, 13, 15, 22}
 #: Pythia's status codes from here on belong to hadronisation and to the decays of hadrons and taus.
@@ -39,6 +40,32 @@ def final_particles(event: Any) -> list[Any]:
     return found
 
 
+def whole_history(event: Any) -> dict[str, Any]:
+    """All particles of an event, as keywords for `HepMCWriter.write`."""
+    # Entry 0 stands for the whole event.
+    particles = list(map(event.__getitem__, range(1, event.size())))
+
+    def table(kind: type, *getters: Any) -> Any:
+        return np.array([list(map(getter, particles)) for getter in getters], dtype=kind).T
+
+    codes = table(
+        int, Particle.id, Particle.statusHepMC, Particle.statusAbs, Particle.mother1, Particle.mother2
+    )
+    reals = table(float, *_MOMENTUM, Particle.m)
+    own, mothers = codes[:, 2], codes[:, 3:]
+    mothers[mothers[:, 0] == mothers[:, 1], 1] = 0
+    return {
+        "pid": codes[:, 0],
+        "status": codes[:, 1],
+        "momenta": reals[:, :4],
+        "masses": reals[:, 4],
+        "mothers": mothers,
+        # The hadrons of a string have all its partons for mothers.
+        "spans": (mothers[:, 1] > mothers[:, 0]) & (((own > 80) & (own < 90)) | ((own > 100) & (own < 107))),
+        "colours": table(int, Particle.col, Particle.acol),
+    }
+
+
 class RecordBuilder:
     """Collects the particles of one event after another."""
 
@@ -53,9 +80,7 @@ class RecordBuilder:
         pid = list(map(Particle.id, particles))
         self._pid += pid
         self._offsets.append(len(self._pid))
-        for column, getter in zip(
-            self._momenta, (Particle.e, Particle.px, Particle.py, Particle.pz), strict=True
-        ):
+        for column, getter in zip(self._momenta, _MOMENTUM, strict=True):
             column.extend(map(getter, particles))
         return pid
 

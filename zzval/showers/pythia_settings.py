@@ -32,7 +32,8 @@ def _switch(value: bool) -> str:
 def stage_settings(options: PythiaOptions) -> list[str]:
     """Which stages of the event Pythia generates."""
     lines = [
-        "Print:quiet = on",
+        "Print:init = off",
+        "Print:next = off",
         f"PartonLevel:MPI = {_switch(options.mpi)}",
         f"HadronLevel:all = {_switch(options.hadronisation)}",
         *(f"{name} = {_switch(options.qed)}" for name in _QED),

@@ -1,0 +1,52 @@
+"""Any program as the shower: it reads an LHE file and writes a HepMC file."""
+
+import re
+import shutil
+
+from zzval.card import RunCard
+from zzval.errors import InputError, suggestion
+from zzval.showers.external import INPUT, OUTPUT, ExternalShower
+from zzval.showers.workspace import Workspace
+
+_PLACEHOLDERS = ("input", "output", "seed", "events", "folder")
+_EXAMPLE = '[command] arguments = ["zzval", "shower", "{input}", "--output", "{output}", "--seed", "{seed}"]'
+
+
+def _check(arguments: tuple[str, ...], local: bool) -> None:
+    if not arguments:
+        raise InputError(f"shower 'command' needs a program in the card, as in {_EXAMPLE}")
+    if len(arguments) == 1 and " " in arguments[0]:
+        raise InputError(f"command.arguments is a list of words that no shell reads, as in {_EXAMPLE}")
+    if any("\0" in argument for argument in arguments):
+        raise InputError("command.arguments cannot hold a null character")
+    for argument in arguments:
+        # Other braces may belong to a script that is given as an argument.
+        lone = re.fullmatch(r"(?:[-\w]+=)?\{(\w+)\}", argument)
+        if lone and lone[1] not in _PLACEHOLDERS:
+            hint = suggestion(lone[1], _PLACEHOLDERS)
+            raise InputError(f"command.arguments: unknown placeholder {{{lone[1]}}}; {hint}")
+    for needed in ("{input}", "{output}"):
+        if not any(needed in argument for argument in arguments):
+            raise InputError(f"command.arguments lacks the placeholder {needed}, as in {_EXAMPLE}")
+    if local and shutil.which(arguments[0]) is None:
+        raise InputError(
+            f"command.arguments: {arguments[0]!r} is not a program on the PATH, nor the path of one"
+        )
+
+
+class CommandShower(ExternalShower):
+    name = "the shower command"
+
+    def __init__(self, card: RunCard) -> None:
+        _check(card.command.arguments, local=card.scheduler is None and card.cluster is None)
+        super().__init__(card, card.command)
+        self.arguments = card.command.arguments
+
+    def execute(self, workspace: Workspace, seed: int, events: int) -> None:
+        folder = workspace.folder
+        values = dict(
+            zip(_PLACEHOLDERS, (folder / INPUT, folder / OUTPUT, seed, events, folder), strict=True)
+        )
+        pattern = re.compile(r"\{(" + "|".join(_PLACEHOLDERS) + r")\}")
+        arguments = [pattern.sub(lambda match: str(values[match[1]]), word) for word in self.arguments]
+        workspace.run(self.name, arguments, self.options.timeout)
