@@ -20,6 +20,18 @@ _MOST_LEPTONS, _MOST_INCOMING = 12, 64
 
 
 @numba.njit(cache=True)
+def first_mothers(offsets: Ints, mothers: Ints) -> Ints:
+    """The row of each particle's first mother, or -1, from its position within the event."""
+    parents = np.empty(len(mothers), np.int64)
+    for event in range(len(offsets) - 1):
+        first, end = offsets[event], offsets[event + 1]
+        for row in range(first, end):
+            mother = first + mothers[row, 0] - 1
+            parents[row] = mother if first <= mother < end and mother != row else -1
+    return parents
+
+
+@numba.njit(cache=True)
 def find_parents(offsets: Ints, pid: Ints, start: Ints, end: Ints) -> Ints:
     """The row of one parent of each particle, or -1, from the vertices at which each starts and ends.
 

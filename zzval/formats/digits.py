@@ -2,6 +2,7 @@
 
 Python's own conversions cost 0.1 to 0.5 µs a number, and an event has a hundred of them. Each function
 takes a position and returns the position after its work; a reader returns -1 if it finds no number.
+Text to read must end with a newline, which stops every loop within a line.
 """
 
 import math
@@ -14,6 +15,7 @@ Bytes = NDArray[np.uint8]
 
 NEWLINE, SPACE, HASH, PLUS, COMMA, MINUS, POINT, ZERO, LESS, GREATER = b"\n #+,-.0<>"
 _POWERS = np.array([float(f"1e{n}") for n in range(309)])
+_ENDS_WORD = np.array([code <= SPACE or code in b",<>#\"']" for code in range(256)])
 #: Significant digits that a double always holds.
 DIGITS = 15
 #: The most bytes that `put_float` or `put_int` writes.
@@ -27,8 +29,16 @@ def literal(text: bytes) -> Bytes:
 
 _NAN, _INF = literal(b"nan"), literal(b"inf")
 
-# These helpers allocate nothing. Without reference counts on their arrays, a call costs next to nothing.
-helper = numba.njit(cache=True, _nrt=False)
+# Helpers allocate nothing. Without reference counts on their arrays, a call costs next to nothing.
+helper = numba.njit(cache=True, _nrt=False, error_model="numpy")
+inlined = numba.njit(_nrt=False, error_model="numpy", forceinline=True, no_cpython_wrapper=True)
+_u = np.uint64
+
+
+@inlined
+def byte(text: Bytes, at: int) -> int:
+    """An unsigned index spares the test for a negative one."""
+    return np.int64(text[_u(at)])
 
 
 @helper
@@ -41,58 +51,69 @@ def starts(text: Bytes, at: int, word: Bytes) -> bool:
     return True
 
 
-@helper
-def find(text: Bytes, at: int, byte: int) -> int:
+@inlined
+def find(text: Bytes, at: int, wanted: int) -> int:
     """The next position of a byte, or the end."""
-    while at < len(text) and text[at] != byte:
+    while at < len(text) and byte(text, at) != wanted:
         at += 1
     return at
 
 
-@helper
+@inlined
 def skip_blanks(text: Bytes, at: int) -> int:
     """Pass white space and commas within a line."""
-    while at < len(text) and text[at] != NEWLINE and (text[at] <= SPACE or text[at] == COMMA):
+    while byte(text, at) == SPACE:
+        at += 1
+    while byte(text, at) != NEWLINE and (byte(text, at) <= SPACE or byte(text, at) == COMMA):
         at += 1
     return at
 
 
-@helper
-def _is_digit(text: Bytes, at: int) -> bool:
-    return at < len(text) and ZERO <= text[at] <= ZERO + 9
-
-
-@helper
+@inlined
 def _sign(text: Bytes, at: int) -> tuple[int, int]:
-    if at < len(text) and (text[at] == MINUS or text[at] == PLUS):
-        return (-1 if text[at] == MINUS else 1), at + 1
-    return 1, at
+    first = byte(text, at)
+    return 1 - 2 * (first == MINUS), at + ((first == MINUS) | (first == PLUS))
 
 
-@helper
+@inlined
 def _ends_word(text: Bytes, at: int) -> bool:
-    # 93 is the bracket that closes a list.
-    return at == len(text) or text[at] <= SPACE or text[at] in (COMMA, LESS, HASH, 34, 39, 93)
+    return _ENDS_WORD[_u(byte(text, at))]
 
 
-@helper
+@inlined
 def get_int(text: Bytes, at: int) -> tuple[int, int]:
     sign, at = _sign(text, at)
     value, first = 0, at
-    while _is_digit(text, at):
-        value = value * 10 + (text[at] - ZERO)
+    while _u(byte(text, at) - ZERO) < _u(10):
+        value = value * 10 + byte(text, at) - ZERO
         at += 1
     return sign * value, at if 0 < at - first <= 18 and _ends_word(text, at) else -1
 
 
-@helper
+@inlined
+def _eight_digits(text: Bytes, at: int) -> int:
+    """The value of eight digits, read as one word and combined in pairs; -1 if they are not all digits."""
+    if at + 8 > len(text):
+        return -1
+    word = _u(0)
+    for i in range(8):
+        word |= _u(text[_u(at) + _u(i)]) << _u(8 * i)
+    value = word - _u(0x3030303030303030)
+    if (value | (word + _u(0x4646464646464646))) & _u(0x8080808080808080):
+        return -1
+    value = (value * _u(10) + (value >> _u(8))) & _u(0x00FF00FF00FF00FF)
+    value = (value * _u(100) + (value >> _u(16))) & _u(0x0000FFFF0000FFFF)
+    return np.int64((value * _u(10000) + (value >> _u(32))) & _u(0xFFFFFFFF))
+
+
+@inlined
 def _scaled(value: float, exponent: int) -> float:
     """value × 10^exponent, correctly rounded for the exponents up to 22, whose powers are exact."""
-    if exponent < -308:
+    if -308 <= exponent <= 0:
+        return value / _POWERS[_u(-exponent)]
+    if exponent < 0:
         return value / 1e308 / _POWERS[min(-exponent - 308, 308)]
-    if exponent > 308:
-        return value * 1e308 * _POWERS[min(exponent - 308, 308)]
-    return value * _POWERS[exponent] if exponent >= 0 else value / _POWERS[-exponent]
+    return value * _POWERS[min(exponent, 308)] * _POWERS[min(max(exponent - 308, 0), 308)]
 
 
 @helper
@@ -112,25 +133,30 @@ def get_float(text: Bytes, at: int) -> tuple[float, int]:
     """Read a number as C or Fortran writes it: also 1.5D+02, -.15E3 and 1.5-102."""
     sign, at = _sign(text, at)
     mantissa, exponent, first = 0, 0, at
-    while _is_digit(text, at):
+    while _u(byte(text, at) - ZERO) < _u(10):
         if mantissa < 10**17:
-            mantissa = mantissa * 10 + (text[at] - ZERO)
+            mantissa = mantissa * 10 + byte(text, at) - ZERO
         else:
             exponent += 1
         at += 1
     digits = at - first
-    if at < len(text) and text[at] == POINT:
+    if byte(text, at) == POINT:
         at += 1
-        while _is_digit(text, at):
+        while mantissa < 10**10:
+            eight = _eight_digits(text, at)
+            if eight < 0:
+                break
+            mantissa, exponent, at = mantissa * 10**8 + eight, exponent - 8, at + 8
+        while _u(byte(text, at) - ZERO) < _u(10):
             if mantissa < 10**17:
-                mantissa = mantissa * 10 + (text[at] - ZERO)
+                mantissa = mantissa * 10 + byte(text, at) - ZERO
                 exponent -= 1
             at += 1
         digits = at - first - 1
     if digits == 0:
         return _get_word(text, first)
     if not _ends_word(text, at):
-        lettered = text[at] | 32 in (100, 101)  # d or e, in either case
+        lettered = _u((byte(text, at) | 32) - 100) < _u(2)  # d or e, in either case
         power, after = get_int(text, at + lettered)
         # Fortran drops the letter only to make room for a third digit.
         if after < 0 or not (lettered or (after - at == 4 and text[at] in (PLUS, MINUS))):
@@ -146,7 +172,7 @@ def put_text(out: Bytes, at: int, text: Bytes) -> int:
     return at + len(text)
 
 
-@helper
+@inlined
 def _put_digits(out: Bytes, at: int, value: int, count: int) -> int:
     rest, ten = np.uint64(value), np.uint64(10)
     for i in range(count - 1, -1, -1):

@@ -76,6 +76,7 @@ class EventFile(ABC):
         #: Weights that some events lack. The nominal weight stands in for them there.
         self.incomplete: set[str] = set()
         self._last_number = -1
+        self._room: Scan | None = None
         self._unit = {None: None, "gev": 1.0, "mev": 1e-3}[options.momentum_unit]
         text, scan, outcome = self._scan(1)
         names = list(dict.fromkeys(n for n in self._names(text, scan, 0) if n)) if outcome.events else []
@@ -96,7 +97,7 @@ class EventFile(ABC):
         """The name of each weight of an event; empty for one to pass over."""
 
     @abstractmethod
-    def _parents(self, offsets: Ints, codes: Ints) -> Ints: ...
+    def _parents(self, offsets: Ints, pid: Ints, links: Ints) -> Ints: ...
 
     @abstractmethod
     def _complete(self, events: FileEvents, text: bytes, scan: Scan) -> None:
@@ -126,22 +127,26 @@ class EventFile(ABC):
         """How messages name an event of the present batch."""
         return f"event {self.sums.events + event + 1}"
 
-    def _whole_lines(self) -> bytes:
+    def _whole_lines(self) -> tuple[bytes, int]:
+        """Text, and how much of it is whole lines."""
         data = self.stream.data
         end = data.rfind(b"\n") + 1
         if self.stream.ended:
             # A last line without its newline is whole only if it closes something.
             closed = max(data.rfind(b">", end) + 1, len(data) * (b"-END_EVENT_LISTING" in data[end:]))
             if closed:
-                return data[:closed] + b"\n"
-        return data[:end]
+                return data[:closed] + b"\n", closed + 1
+        return data, end
 
     def _scan(self, wanted: int) -> tuple[bytes, Scan, Outcome]:
         """Scan the next events, reading on until there is one or the file ends. Nothing is taken."""
         while True:
-            text = self._whole_lines()
-            scan = Scan.for_text(len(text), len(text) // 4)
-            outcome = self._kernel(np.frombuffer(text, np.uint8), scan, wanted)
+            text, size = self._whole_lines()
+            # Fresh memory costs about as much as the scan.
+            if self._room is None or not self._room.fits(size):
+                self._room = Scan.for_text(size + size // 4)
+            scan = self._room
+            outcome = self._kernel(np.frombuffer(text, np.uint8, size), scan, wanted)
             if outcome.state in scans.FAULTS:
                 start = text.rfind(b"\n", 0, outcome.fault_at) + 1
                 line = " ".join(
@@ -188,8 +193,7 @@ class EventFile(ABC):
         offsets = scan.marks[: count + 1, scans.ROW].copy()
         codes, heads = scan.codes[: offsets[-1]], scan.heads[:count].T.copy()
         weights = self._weights(text, scan, count)
-        momenta = np.ascontiguousarray(scan.reals[: offsets[-1], [3, 0, 1, 2]])
-        masses = scan.reals[: offsets[-1], 4].copy()
+        momenta, masses, pid, status, links, colours = scans.particles(codes, scan.reals)
         if not np.isfinite(momenta).all():
             event = np.searchsorted(offsets, np.argwhere(~np.isfinite(momenta))[0, 0], side="right") - 1
             raise self.error(f"{self._event(scan, int(event))}: a momentum is NaN or infinite")
@@ -198,8 +202,7 @@ class EventFile(ABC):
             masses *= np.repeat(units, np.diff(offsets))
             momenta *= np.repeat(units, np.diff(offsets))[:, None]
             heads[scans.SCALE] *= np.where(heads[scans.SCALE] > 0, units, 1)
-        pid, status, colours = codes[:, 0].copy(), codes[:, 1].copy(), codes[:, 4:].copy()
-        parents = self._parents(offsets, codes)
+        parents = self._parents(offsets, pid, links)
         origins = find_origins(pid, status, parents)
         bosons, recorded = find_bosons(offsets, pid, status, momenta, parents, origins)
         events = FileEvents(
@@ -207,12 +210,10 @@ class EventFile(ABC):
             weights=weights,
             numbers=self._last_number + np.cumsum(1 - scan.marks[:count, scans.JOINED]),
             weight_names=self.weight_names,
-            record=Record(offsets, pid, status, momenta, masses, codes[:, 2:4].copy(), colours),
+            record=Record(offsets, pid, status, momenta, masses, links, colours),
             scales=heads[scans.SCALE],
             alpha_s=heads[scans.ALPHA_S],
-            graph=Graph(
-                offsets, pid, status, momenta, codes[:, 2].copy(), codes[:, 3].copy(), parents, colours
-            ),
+            graph=Graph(offsets, pid, status, momenta, links[:, 0], links[:, 1], parents, colours),
             processes=np.zeros(count, np.int64),
             alpha_qed=heads[scans.ALPHA_QED],
             trials=heads[scans.TRIALS],
@@ -240,19 +241,19 @@ class EventFile(ABC):
         wanted = max(1, min(10_000, _TABLE // (1 + len(self.weight_names))))
         while True:
             text, scan, outcome = self._scan(wanted)
-            self.stream.take(outcome.consumed)
+            self.stream.drop(outcome.consumed)
             if outcome.events:
                 with np.errstate(all="ignore"):
                     events = self._batch(text, scan, outcome.events)
                 yield events
             if outcome.state == scans.CLOSED:
-                self.closed = True
+                self.closed, self._room = True, None
                 return
             if not outcome.events:
                 break
             if outcome.state == scans.HUNGRY and not self.stream.ended:
                 self.stream.extend_lines(limits.EVENT, f"event {self.sums.events + 1}")
-        self.truncated = True
+        self.truncated, self._room = True, None
         count = self.sums.events
         cause = f"the file is cut off after {count} whole event{'s' * (count != 1)}: it lacks {self.closing}"
         if not self.options.allow_truncated or count == 0:
@@ -263,7 +264,7 @@ class EventFile(ABC):
         """After the batches: read to the end, or to where another document starts, as ``cat`` leaves them."""
         while self.closed:
             if match := self.opening.search(self.stream.data):
-                self.stream.take(match.start())
+                self.stream.drop(match.start())
                 return True
             if self.stream.ended:
                 break

@@ -104,8 +104,8 @@ class HepMCFile(EventFile):
         # Rivet's convention for the nominal weight is an empty name.
         return [name.strip().strip('"') or "Default" for name in names]
 
-    def _parents(self, offsets: Ints, codes: Ints) -> Ints:
-        return find_parents(offsets, codes[:, 0].copy(), codes[:, 2].copy(), codes[:, 3].copy())
+    def _parents(self, offsets: Ints, pid: Ints, links: Ints) -> Ints:
+        return find_parents(offsets, pid, links[:, 0].copy(), links[:, 1].copy())
 
     def _read_total(self, text: bytes, scan: Scan, event: int) -> None:
         start, end = scan.marks[event, scans.TOTAL : scans.TOTAL + 2]

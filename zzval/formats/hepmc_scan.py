@@ -170,7 +170,7 @@ def _link(text: Bytes, at: int, end: int, scan: Scan, event: int) -> int:
             return at
         if text[at] == _A:
             owner, after = _int(text, at + 1)
-            after = skip_blanks(text, after)
+            after = skip_blanks(text, max(after, at))
             if 0 < owner <= count and starts(text, after, _FLOW) and _ONE <= text[after + 4] <= _ONE + 1:
                 column = _COLOUR + np.int64(text[after + 4]) - _ONE
                 scan.codes[first + owner - 1, column] = _int(text, after + 5)[0]

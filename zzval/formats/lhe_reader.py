@@ -2,10 +2,9 @@
 
 import re
 
-import numpy as np
-
 from zzval.events import Ints
 from zzval.formats import scans
+from zzval.formats.bosons import first_mothers
 from zzval.formats.digits import Bytes
 from zzval.formats.event_file import EventFile, FileEvents
 from zzval.formats.lhe_header import plain_text, read_header
@@ -55,11 +54,8 @@ class LHEFile(EventFile):
         unnamed = iter(order)
         return [name or next(unnamed) for name in names]
 
-    def _parents(self, offsets: Ints, codes: Ints) -> Ints:
-        sizes, mothers = np.diff(offsets), codes[:, 2]
-        rows = np.repeat(offsets[:-1], sizes) + mothers - 1
-        valid = (mothers > 0) & (mothers <= np.repeat(sizes, sizes)) & (rows != np.arange(len(rows)))
-        return np.where(valid, rows, -1)
+    def _parents(self, offsets: Ints, pid: Ints, links: Ints) -> Ints:
+        return first_mothers(offsets, links)
 
     def _complete(self, events: FileEvents, text: bytes, scan: Scan) -> None:
         events.processes = scan.marks[: len(events), scans.LABEL].copy()

@@ -8,6 +8,7 @@ import math
 
 import numpy as np
 
+from zzval.events import Floats, Ints
 from zzval.formats import scans
 from zzval.formats.digits import (
     GREATER,
@@ -16,10 +17,12 @@ from zzval.formats.digits import (
     NEWLINE,
     SPACE,
     Bytes,
+    byte,
     find,
     get_float,
     get_int,
     helper,
+    inlined,
     literal,
     skip_blanks,
     starts,
@@ -96,17 +99,23 @@ def _attribute(text: Bytes, at: int, end: int, name: Bytes) -> tuple[int, int]:
     return 0, 0
 
 
+@inlined
+def _next_word(text: Bytes, at: int) -> int:
+    at = skip_blanks(text, at)
+    # Fortran's list output may wrap numbers over lines.
+    return at if HASH < byte(text, at) < LESS else _skip(text, at)
+
+
 @helper
-def _read_particle(text: Bytes, at: int, scan: Scan, row: int) -> int:
+def _read_particle(text: Bytes, at: int, codes: Ints, reals: Floats, row: int) -> int:
     for column in range(13):
-        # Fortran's list output may wrap a particle over lines.
-        first = _skip(text, skip_blanks(text, at))
+        first = _next_word(text, at)
         if first == len(text):
             return first
         if column < 6:
-            scan.codes[row, column], at = get_int(text, first)
+            codes[row, column], at = get_int(text, first)
         else:
-            scan.reals[row, column - 6], at = get_float(text, first)
+            reals[row, column - 6], at = get_float(text, first)
         if at < 0:
             return -first
     at = skip_blanks(text, at)
@@ -118,7 +127,7 @@ def _read_head(text: Bytes, at: int, scan: Scan, event: int) -> tuple[int, int]:
     """Read an event's first line. Return the number of its particles too."""
     count = 0
     for column in range(6):
-        first = _skip(text, skip_blanks(text, at))
+        first = _next_word(text, at)
         if first == len(text):
             return first, 0
         if column == 0:
@@ -147,7 +156,7 @@ def _read_weights(text: Bytes, at: int, scan: Scan, event: int, listed: bool) ->
         start = stop = 0
     at = end + 1
     while text[end - 1] != _SLASH:
-        first = _skip(text, skip_blanks(text, at))
+        first = _next_word(text, at)
         if first == len(text) or (listed and text[first] == LESS):
             return first
         slot = scan.marks[event + 1, SLOT]
@@ -173,18 +182,20 @@ def _read_event(text: Bytes, at: int, scan: Scan, event: int) -> tuple[int, int]
         start, _ = _attribute(text, at, end, _NTRIES)
     scan.heads[event, TRIALS], scan.heads[event, UNIT], scan.marks[event, LAYOUT] = math.nan, 1.0, 0
     if start > 0:
-        scan.heads[event, TRIALS], after = get_float(text[:end], skip_blanks(text, start))
+        scan.heads[event, TRIALS], after = get_float(text, skip_blanks(text, start))
         if after < 0 or not scan.heads[event, TRIALS] >= 0:
             return scans.BAD_NUMBER, start
     at, count = _read_head(text, end + 1, scan, event)
     row = scan.marks[event, ROW]
     while 0 < at < len(text) and row < scan.marks[event, ROW] + count:
         at = _skip(text, at)
-        if at < len(text) and text[at] == LESS:
+        if at == len(text):
+            return scans.HUNGRY, at
+        if text[at] == LESS:
             return scans.BAD_COUNT, at
-        at = _read_particle(text, at, scan, row)
+        at = _read_particle(text, at, scan.codes, scan.reals, row)
         row += 1
-    if 0 < at < len(text) and 0 < _read_particle(text, at, scan, row) < len(text):
+    if 0 < at < len(text) and 0 < _read_particle(text, at, scan.codes, scan.reals, row) < len(text):
         return scans.BAD_COUNT, _skip(text, at)
     scan.marks[event + 1, ROW], scan.marks[event + 1, SLOT] = row, scan.marks[event, SLOT]
     while at > 0:

@@ -43,7 +43,7 @@ class Sample:
             for file in self._documents():
                 self.files.append(file)
                 for events in file.batches():
-                    self._repeats.add(events, len(self.files) - 1)
+                    self._repeats.add(events)
                     yield file, events
                     bar.update(len(events))
                 self._check(file)
@@ -55,13 +55,13 @@ class Sample:
         log.warning("%s", text)
 
     def _check(self, file: EventFile) -> None:
+        found = self._repeats.close_file()
         about = "" if self._repeats.exact else "about "
-        for (original, _), count in self._repeats.found.items():
+        for original, count in found.items():
             if self.files[original] is not file:
                 twice = f"{about}{count} of them are also in {self.files[original].name}"
                 raise file.error(f"the same events are given twice (duplicates): {twice}")
             file.warn(f"{about}{count} events are duplicates of earlier ones, so the errors are too small")
-        self._repeats.found.clear()
         ours, theirs = self.files[0].header.collider, file.header.collider
         if ours and theirs and ours != theirs:
             raise file.error(f"its beams are {theirs}, but those of {self.files[0].name} are {ours}")

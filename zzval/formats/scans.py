@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+import numba
 import numpy as np
 
 from zzval.events import Floats, Ints
@@ -36,9 +37,9 @@ class Scan(NamedTuple):
     spans: Ints  #: (slots, 2) where an LHE weight's name is in the text; (0, 0) if it has none
 
     @classmethod
-    def for_text(cls, size: int, events: int) -> "Scan":
+    def for_text(cls, size: int) -> "Scan":
         """Room for the densest text of this size. Pages that a scan does not reach cost no memory."""
-        rows, slots = size // 16 + 2, size // 2 + 2
+        events, rows, slots = size // 8, size // 16 + 2, size // 2 + 2
         return cls(
             np.empty((events + 2, 9), np.int64),
             np.empty((events + 2, 6)),
@@ -48,6 +49,9 @@ class Scan(NamedTuple):
             np.empty((slots, 2), np.int64),
         )
 
+    def fits(self, size: int) -> bool:
+        return size // 2 + 2 < len(self.weights)
+
 
 class Outcome(NamedTuple):
     state: int
@@ -55,6 +59,22 @@ class Outcome(NamedTuple):
     consumed: int  #: bytes up to the end of the last of them
     fault_event: int
     fault_at: int
+
+
+@numba.njit(cache=True)
+def particles(codes: Ints, reals: Floats) -> tuple[Floats, Floats, Ints, Ints, Ints, Ints]:
+    """Copies of the rows of `codes`: momenta (E, px, py, pz), masses, ids, status, links and colours."""
+    rows = len(codes)
+    momenta, masses = np.empty((rows, 4)), np.empty(rows)
+    pid, status = np.empty(rows, np.int64), np.empty(rows, np.int64)
+    links, colours = np.empty((rows, 2), np.int64), np.empty((rows, 2), np.int64)
+    for row in range(rows):
+        for axis in range(4):
+            momenta[row, axis] = reals[row, (axis + 3) % 4]
+        masses[row], pid[row], status[row] = reals[row, 4], codes[row, 0], codes[row, 1]
+        for side in range(2):
+            links[row, side], colours[row, side] = codes[row, 2 + side], codes[row, 4 + side]
+    return momenta, masses, pid, status, links, colours
 
 
 @helper

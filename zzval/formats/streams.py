@@ -130,6 +130,9 @@ class Stream:
             if start == 0:
                 raise self.error(f"a line is longer than the limit of {limits.LINE // limits.MIB} MiB")
 
+    def drop(self, size: int) -> None:
+        self.data = self.data[size:]
+
     def take(self, size: int) -> bytes:
         taken, self.data = self.data[:size], self.data[size:]
         return taken
