@@ -25,7 +25,7 @@ def add_missing_colours(record: Record) -> int:
 
 
 def _flow(pid: Ints, incoming: np.ndarray, momenta: Floats) -> Ints:
-    """(n, 2) tags: quark lines first, and then each gluon, hardest first, on the dipole likeliest to emit it."""
+    """(n, 2) tags: quark lines first, then each gluon, hardest first, on the likeliest dipole."""
     products = np.abs((momenta * [1, -1, -1, -1]) @ momenta.T) + 1e-30
     # An incoming particle counts as its outgoing antiparticle.
     flavour = np.where(pid == 21, 0, np.where(incoming, -pid, pid))

@@ -9,7 +9,7 @@ import numpy as np
 from zzval.card import RunCard
 from zzval.densities import load_density
 from zzval.errors import InputError
-from zzval.events import Events, Floats, Record
+from zzval.events import Events, Floats
 from zzval.formats import lhe_writer
 from zzval.formats.event_files import open_events
 from zzval.showers.accounting import shower_findings, survivors
@@ -86,12 +86,11 @@ class ExternalShower:
         parts, splittings = [], [np.zeros(0)]
         try:
             with open_events(path) as file:
+                if file.header.format != "HepMC":
+                    raise InputError("it is an LHE file, not a HepMC file")
                 for batch in file.batches():
-                    graph = getattr(batch, "graph", None)
-                    if graph is None:
-                        raise InputError("it is an LHE file, not a HepMC file")
-                    splittings.append(first_splittings(graph))
-                    final: Record | None = batch.record if record else None
+                    splittings.append(first_splittings(batch.graph))
+                    final = batch.record if record else None
                     parts.append(Events(batch.bosons, batch.weights[:, :1], batch.numbers, record=final))
         except InputError as error:
             raise workspace.failure(f"the output of {self.name} cannot be used: {error}") from None

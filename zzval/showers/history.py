@@ -1,19 +1,18 @@
 """What the veto audit reads from the history of a HepMC event."""
 
-from typing import Any
-
 import numpy as np
 
-from zzval.events import Floats
+from zzval.events import Floats, Ints
+from zzval.formats.event_file import Graph
 
 _MOST_COPIES = 500
 
 
-def first_splittings(graph: Any) -> Floats:
+def first_splittings(graph: Graph) -> Floats:
     """(n,) the pT of the softer daughter when the hardest emission first splits.
 
     It is 0 if there is no emission or it never splits, and NaN if no vertex makes the two Z bosons. The
-    hardest emission is the parton of that vertex. `graph` is that of a batch of HepMC events.
+    hardest emission is the parton of that vertex.
     """
     count, pid = len(graph.offsets) - 1, graph.pid
     owner = np.repeat(np.arange(count), np.diff(graph.offsets))
@@ -24,7 +23,7 @@ def first_splittings(graph: Any) -> Floats:
     known, numbers = np.unique(np.append(0, keys), return_inverse=True)
     start, end = numbers[1:].reshape(2, -1)
 
-    def tally(vertices: Any) -> Any:
+    def tally(vertices: Ints) -> Ints:
         totals = np.bincount(vertices, minlength=len(known))
         totals[0] = 0
         return totals

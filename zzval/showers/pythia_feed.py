@@ -74,7 +74,7 @@ def showered(engine: Engine, events: Events, span: range | None = None) -> Itera
     assert scales is not None
     span = range(len(events)) if span is None else span
     offsets = record.offsets[span.start : span.stop + 1]
-    rows = _rows(events, record, slice(offsets[0], offsets[-1]))
+    rows = _rows(engine, events, record, slice(offsets[0], offsets[-1]))
     feed, hook, advance = engine.feed, engine.hook, engine.pythia.next
     begin, add = feed.setProcess, feed.addParticle
     for index, scale, size in zip(
@@ -90,19 +90,28 @@ def showered(engine: Engine, events: Events, span: range | None = None) -> Itera
             yield index
 
 
-def _rows(events: Events, record: Record, part: slice) -> Iterator[tuple[Any, ...]]:
+def _rows(engine: Engine, events: Events, record: Record, part: slice) -> Iterator[tuple[Any, ...]]:
     """The arguments of ``LHAup.addParticle`` for each particle."""
     assert record.mothers is not None
     assert record.colours is not None
     assert record.masses is not None
-    energy, px, py, pz = record.momenta.T
-    columns = [record.pid, record.status, *record.mothers.T, *record.colours.T]
-    columns += [px, py, pz, energy, record.masses]
+    pid, status, mothers = record.pid[part], record.status[part], record.mothers[part]
+    (energy, px, py, pz), masses = record.momenta[part].T, record.masses[part]
+    if all(abs(beam) == 2212 for beam, _ in engine.feed.beams) and engine.pythia.flag(
+        "LesHouches:matchInOut"
+    ):
+        # Pythia would give a massless c or b its mass at the cost of a boson or a lepton. If the quark comes
+        # with it, the incoming partons pay.
+        for quark in (4, 5):
+            light = (np.abs(pid) == quark) & (status == 1) & (mothers[:, 0] == 1) & (masses < 1e-3)
+            mass = engine.pythia.particleData.m0(quark)
+            energy, masses = np.where(light, np.hypot(energy, mass), energy), np.where(light, mass, masses)
+    columns = [pid, status, *mothers.T, *record.colours[part].T, px, py, pz, energy, masses]
     # Only events from a file have these.
     lifetimes, spins = getattr(events, "lifetimes", None), getattr(events, "spins", None)
     if lifetimes is not None and spins is not None:
-        columns += [lifetimes, spins]
-    return zip(*(column[part].tolist() for column in columns), strict=True)
+        columns += [lifetimes[part], spins[part]]
+    return zip(*(column.tolist() for column in columns), strict=True)
 
 
 def entries(events: Events) -> list[list[int]]:

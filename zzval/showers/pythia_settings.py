@@ -34,6 +34,7 @@ def stage_settings(options: PythiaOptions) -> list[str]:
     lines = [
         "Print:init = off",
         "Print:next = off",
+        *(f"Next:numberShow{listing} = 0" for listing in ("LHA", "Info", "Process", "Event")),
         f"PartonLevel:MPI = {_switch(options.mpi)}",
         f"HadronLevel:all = {_switch(options.hadronisation)}",
         *(f"{name} = {_switch(options.qed)}" for name in _QED),
