@@ -174,4 +174,4 @@ def hepdata_tables(result: Result) -> list[dict[str, Any]]:
 
 
 def render_yaml(documents: list[dict[str, Any]]) -> str:
-    return yaml.dump_all(documents, Dumper=_DUMPER, sort_keys=False, default_flow_style=None)
+    return yaml.dump_all(documents, Dumper=_DUMPER, sort_keys=False, default_flow_style=False)

@@ -15,12 +15,9 @@ from zzval.formats import limits
 from zzval.formats.headers import Header, Process
 from zzval.formats.streams import Stream
 
-#: All up to the <init> tag that is in no comment.
-_BEFORE_INIT = re.compile(
-    rb"(?:[^<#]++|#[^\n]*+|<!--.*?-->|<!\[CDATA\[.*?\]\]>|<(?!(?:init|event)[\s>]|!--|!\[CDATA\[))*+",
-    re.DOTALL,
-)
-_INIT_END = re.compile(rb"</init\s{0,99}>|<event[\s>]")
+_UP_TO = rb"(?:[^<#]++|#[^\n]*+|<!--.*?-->|<!\[CDATA\[.*?\]\]>|<(?!(?:%s|event)[\s>]|!--|!\[CDATA\[))*+"
+#: All up to the first such tag, or event, that is in no comment.
+_BEFORE_INIT, _WITHIN_INIT = (re.compile(_UP_TO % tag, re.DOTALL) for tag in (b"init", b"/init"))
 _COMMENT = re.compile(r"<!--.*?(?:-->|\Z)", re.DOTALL)
 _ATTRIBUTE = re.compile(r"""\b(\w{1,40})\s{0,9}=\s{0,9}(?:"([^"]*)"|'([^']*)'|([^\s/]+))""")
 _PROGRAMS = ("POWHEG", "MadGraph", "Sherpa", "Pythia", "Herwig", "WHIZARD", "MCFM", "JHUGen", "MC@NLO")
@@ -49,8 +46,9 @@ def _take(stream: Stream) -> tuple[str, str]:
         start = _BEFORE_INIT.match(stream.data).end()  # type: ignore[union-attr]
         if stream.data.startswith(b"<event", start):
             raise stream.error("there is no <init> block before the first event")
-        if stream.data.startswith(b"<init", start) and (end := _INIT_END.search(stream.data, start)):
-            text = stream.take(end.start())
+        end = _WITHIN_INIT.match(stream.data, start).end()  # type: ignore[union-attr]
+        if stream.data.startswith(b"<init", start) and stream.data.startswith((b"</init", b"<event"), end):
+            text = stream.take(end)
             return text[:start].decode(errors="replace"), text[start:].decode(errors="replace")
         if stream.ended:
             raise stream.error("the file is cut off in its header, after 0 whole events")

@@ -11,7 +11,7 @@ import re
 import sys
 import zlib
 from collections.abc import Iterator, Sequence
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -83,6 +83,10 @@ class Stream:
         self._bare_returns = b"\n" not in start and b"\r" in start
         self.data = self._as_text(start.removeprefix(codecs.BOM_UTF8))
 
+    def close(self) -> None:
+        """Free the buffers: a sample of thousands of files keeps a record of each."""
+        self._file, self.data, self.ended = None, b"", True
+
     def error(self, cause: str) -> InputError:
         return InputError(f"{self.name}: {cause}")
 
@@ -149,10 +153,11 @@ class Stream:
         """``lhe``, ``hepmc``, ``yoda``, ``hepdata``, ``root`` or ``json``, by the content alone."""
         if self._binary:
             return "root"
-        if re.match(rb"\s*\{", self.data):
-            return "json"
-        if match := _SIGN.search(self.data):
+        # YAML may start with a brace too, but seldom with a quoted key.
+        if not re.match(rb'\s*\{\s*"', self.data) and (match := _SIGN.search(self.data)):
             return str(match.lastgroup)
+        if self.data.lstrip().startswith(b"{"):
+            return "json"
         if not self.data.strip() and self.ended:
             raise self.error("the file is cut off before any content" if self.cut else "the file is empty")
         if self.data.startswith(b"PK\3\4") or self.data[257:262] == b"ustar":
@@ -166,14 +171,11 @@ class Stream:
 def open_stream(path: PathLike) -> Iterator[Stream]:
     """Open a file, or standard input for ``-``."""
     with ExitStack() as stack:
-        if path == "-":
-            yield Stream(sys.stdin.buffer, "standard input")
-            return
         try:
-            file = stack.enter_context(Path(path).open("rb"))
+            file = sys.stdin.buffer if path == "-" else stack.enter_context(Path(path).open("rb"))
         except OSError as error:
             raise InputError(f"{path}: {error.strerror}") from None
-        yield Stream(file, os.fspath(path))
+        yield stack.enter_context(closing(Stream(file, "standard input" if path == "-" else os.fspath(path))))
 
 
 def expand(source: PathLike | Sequence[PathLike]) -> list[str]:
