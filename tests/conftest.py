@@ -1,5 +1,8 @@
+import os
+import shutil
 import subprocess
 import sys
+import tempfile
 
 import pytest
 from hypothesis import settings
@@ -8,6 +11,14 @@ from shared_files import shared
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=50, database=None)
 settings.load_profile("seeded")
+
+
+def pytest_configure(config):
+    """Keep the user's cache and densities out of the tests. Parallel workers share one scratch cache."""
+    if not hasattr(config, "workerinput"):
+        os.environ["ZZVAL_CACHE"] = cache = tempfile.mkdtemp(prefix="zzval-tests-")
+        os.environ.pop("LHAPDF_DATA_PATH", None)
+        config.add_cleanup(lambda: shutil.rmtree(cache, ignore_errors=True))
 
 
 @pytest.fixture

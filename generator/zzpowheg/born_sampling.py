@@ -1,8 +1,7 @@
 """Unweighted Born points and flavours from B̃, section 5.1 of Nason and Ridolfi.
 
 Points are accepted on the sum of all of B̃'s parts, so that the spectra of the Born variables are exact even
-where one part is negative. A part is then chosen among the positive ones. Without damping the parts are the
-flavours. With it, each flavour has a singular part, and a finite one for each real channel and folded point.
+where one part is negative. A part is then chosen among the positive ones.
 """
 
 from collections.abc import Sequence
@@ -12,7 +11,7 @@ import numpy as np
 
 from zzpowheg import btilde
 from zzpowheg.compiled import Floats, Ints, kernel
-from zzpowheg.constants import KT_MIN, M_Z
+from zzpowheg.folding import FoldedBtilde
 from zzpowheg.interpolation import SLOTS
 from zzpowheg.phase_space import Points
 from zzpowheg.process import Process
@@ -44,47 +43,6 @@ def _choose(parts: Floats, chance: Floats, chosen: Ints, positive: Floats, negat
                 level -= parts[i, j]
                 if level < 0:
                     break
-
-
-class FoldedBtilde:
-    """B̃, averaged over `fold` × `fold` values of ξ and v.
-
-    Folding evens out B̃ over the radiation variables, which its singular part needs to stay positive.
-    """
-
-    def __init__(self, process: Process, hdamp: float | None, fold: int) -> None:
-        self.process, self.hdamp, self.fold = process, hdamp, fold
-
-    def coefficients(self, unit: Floats) -> btilde.Coefficients:
-        if self.fold > 1:
-            shifts = np.tile(np.indices((self.fold, self.fold)).reshape(2, -1), unit.shape[1])
-            unit = np.repeat(unit, self.fold**2, axis=1)
-            unit[3:5] = (unit[3:5] + shifts) / self.fold
-            unit[5] = (unit[5] + (shifts[0] + shifts[1]) / self.fold) % 1
-        # An event from the finite part keeps its θ2, which therefore cannot be averaged over.
-        return btilde.coefficients(unit, self.process.log_s, mirror=self.hdamp is None)
-
-    def total(self, terms: btilde.Terms) -> Floats:
-        two_body, real = terms.sums()
-        return (two_body + real).reshape(-1, self.fold**2).mean(axis=1) if self.fold > 1 else two_body + real
-
-    def __call__(self, unit: Floats) -> Floats:
-        return self.total(btilde.terms(self.process, self.coefficients(unit)))
-
-    def unfolded(self, rows: Ints) -> Ints:
-        """The folded points of some points."""
-        return (rows[:, None] * self.fold**2 + np.arange(self.fold**2)).ravel()
-
-    def parts(self, terms: btilde.Terms, points: Points, rows: Ints) -> Floats:
-        """(n, kinds × SLOTS) from the folded points `rows`. The singular kind comes first."""
-        values = terms.by_flavour(rows)
-        if self.hdamp is None:
-            return values[0] + values[1] + values[2] + values[3]
-        kt2 = points.kt2[rows] * M_Z**2
-        finite = values[1:] * np.where(kt2 > KT_MIN**2, kt2 / (kt2 + self.hdamp**2), 0.0)[:, None]
-        singular = (values.sum(axis=0) - finite.sum(axis=0)).reshape(-1, self.fold**2, SLOTS).sum(axis=1)
-        finite = finite.transpose(1, 0, 2).reshape(-1, self.fold**2 * 3 * SLOTS)
-        return np.concatenate([singular, finite], axis=1) / self.fold**2
 
 
 class BornSampler:
@@ -127,13 +85,13 @@ class BornSampler:
         total = positive + negative
         factors = np.empty((size, len(self.variations)))
         if self.variations:
-            kept, where = coefficients.take(rows), (np.arange(size), chosen)
-            unreachable = (parts <= 0) * 1.0
-            for column, process in enumerate(self.variations):
-                varied = f.parts(btilde.terms(process, kept), kept.points, np.arange(len(rows)))
+            kept, where = coefficients.take(rows), np.arange(size) * parts.shape[1] + chosen
+            unreachable, inverse_chance = (parts <= 0) * 1.0, positive / parts.take(where)
+            for column, other in enumerate(btilde.varied_terms(self.variations, kept)):
+                varied = f.parts(other, kept.points, np.arange(len(rows)))
                 # Parts that are never chosen go with the chosen one, which keeps the varied total exact.
                 rest = np.einsum("ij,ij->i", varied, unreachable)
-                factors[:, column] = (varied[where] / parts[where] * positive + rest) / total
+                factors[:, column] = (varied.take(where) * inverse_chance + rest) / total
 
         kind, slots = np.divmod(chosen, SLOTS)
         folded, channels = np.divmod(np.maximum(kind - 1, 0), 3)

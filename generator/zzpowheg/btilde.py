@@ -11,6 +11,7 @@ paper's remnants, which is therefore absent here.
 """
 
 import math
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -136,14 +137,15 @@ def _fill_by_flavour(
     rows: Ints, out: Floats,
 ) -> None:  # fmt: skip
     for j in range(len(rows)):
+        i = rows[j]
         for q in range(SLOTS):
-            out[0, j, q] = couplings[q] * _two_body(f1, f2, c, rows[j], q)
-            qqbar, qg, gqbar = _real(real_f1, real_f2, real_c, rows[j], q)
-            out[1, j, q], out[2, j, q], out[3, j, q] = (
-                couplings[q] * qqbar,
-                couplings[q] * qg,
-                couplings[q] * gqbar,
-            )
+            two_body = _two_body(f1, f2, c, i, q)
+            qqbar, qg, gqbar = _real(real_f1, real_f2, real_c, i, q)
+            if len(out) == 1:
+                out[0, j, q] = couplings[q] * (two_body + qqbar + qg + gqbar)
+            else:
+                out[0, j, q], out[1, j, q] = couplings[q] * two_body, couplings[q] * qqbar
+                out[2, j, q], out[3, j, q] = couplings[q] * qg, couplings[q] * gqbar
 
 
 class Terms(NamedTuple):
@@ -162,33 +164,39 @@ class Terms(NamedTuple):
         _fill_sums(*self, G, out)
         return out
 
-    def by_flavour(self, rows: Ints) -> Floats:
-        """(4, len(rows), SLOTS): the terms with Born kinematics, and the three real channels."""
-        out = np.empty((4, len(rows), SLOTS))
+    def by_flavour(self, rows: Ints, split: bool = True) -> Floats:
+        """(4, len(rows), SLOTS): the terms with Born kinematics, and the three real channels.
+
+        Without `split` the first axis holds their sum alone.
+        """
+        out = np.empty((4 if split else 1, len(rows), SLOTS))
         _fill_by_flavour(*self, G, rows, out)
         return out
 
 
 def terms(process: Process, c: Coefficients, nlo: bool = True) -> Terms:
     """Bring in the densities and the coupling. The real term takes its scale from its own kinematics."""
-    p = c.points
-    born_scale = process.log_scale2(p.m2, 0.0, p.n_x, p.n_z)
-    real_scale = process.log_scale2(p.m2, p.kt2, p.n_x, p.n_z) if process.scale == "mt" else born_scale
-    to_r, to_f = 2 * math.log(process.mu_r), 2 * math.log(process.mu_f)
-    order = 1 / (2 * math.pi) if nlo else 0.0
-    a = real_a = process.density.alpha_s_at(born_scale + to_r) * order
-    if real_scale is not born_scale:
-        real_a = process.density.alpha_s_at(real_scale + to_r) * order
-    two_body = c.virtual[1] * (np.log(p.m2 * M_Z**2) - born_scale - to_f)
-    two_body += c.virtual[0]
-    two_body *= a
-    two_body[0] += c.born
-    first, second = process.grids
-    return Terms(
-        densities(first, c.log_x1[:2], born_scale + to_f),
-        densities(second, c.log_x2[:2], born_scale + to_f),
-        two_body,
-        densities(first, c.log_x1[2:], real_scale + to_f)[0],
-        densities(second, c.log_x2[2:], real_scale + to_f)[0],
-        c.real * real_a,
-    )
+    return next(varied_terms([process], c, nlo))
+
+
+def varied_terms(processes: Sequence[Process], c: Coefficients, nlo: bool = True) -> Iterator[Terms]:
+    """`terms` for each of `processes`. Neighbours that differ in μR alone share their densities."""
+    p, order, previous = c.points, 1 / (2 * math.pi) if nlo else 0.0, None
+    for process in processes:
+        if previous != (previous := (process.density, process.scale, process.mu_f)):
+            scale = process.log_scale2(p.m2, 0.0, p.n_x, p.n_z)
+            real_scale = process.log_scale2(p.m2, p.kt2, p.n_x, p.n_z) if process.scale == "mt" else scale
+            to_f, beams = (
+                2 * math.log(process.mu_f),
+                list(zip(process.grids, (c.log_x1, c.log_x2), strict=True)),
+            )
+            f1, f2 = (densities(grid, log_x[:2], scale + to_f) for grid, log_x in beams)
+            real_f1, real_f2 = (densities(grid, log_x[2:], real_scale + to_f)[0] for grid, log_x in beams)
+            virtual = c.virtual[1] * (np.log(p.m2 * M_Z**2) - scale - to_f)
+            virtual += c.virtual[0]
+        to_r = 2 * math.log(process.mu_r)
+        a = process.density.alpha_s_at(scale + to_r) * order
+        real_a = a if real_scale is scale else process.density.alpha_s_at(real_scale + to_r) * order
+        two_body = virtual * a
+        two_body[0] += c.born
+        yield Terms(f1, f2, two_body, real_f1, real_f2, c.real * real_a)

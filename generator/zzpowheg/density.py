@@ -103,7 +103,8 @@ class Density:
         info = {
             **{"MUp": 0.0, "MDown": 0.0, "MStrange": 0.0, "MTop": 173.0, "DataVersion": 1, "NumFlavors": 5},
             **{"ErrorType": "replicas", "FlavorScheme": "variable"},
-            **{key: value for key, value in self.info.items() if key not in ("PdfType", "SetIndex")},
+            **{key: value for key, value in self.info.items() if key != "PdfType"},
+            "SetIndex": self.lhapdf_id or 0,
             "Format": "lhagrid1",
             "Particle": 2212,
             "NumMembers": 1,

@@ -74,8 +74,7 @@ class FixedOrder:
             species = species[samples]
             vectors = decays.add_leptons(vectors, directions[samples], species)
         weights = np.empty((len(samples), len(self._processes)))
-        for column, process in enumerate(self._processes):
-            terms = btilde.terms(process, c, self.nlo)
+        for column, terms in enumerate(btilde.varied_terms(self._processes, c, self.nlo)):
             if species is None:
                 two_body, real = terms.sums()
             else:

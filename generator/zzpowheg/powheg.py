@@ -6,20 +6,17 @@ from pathlib import Path
 
 import numpy as np
 
-from zzpowheg import btilde, decays, emission_bound, momenta, sampling, spin, store
-from zzpowheg.born_sampling import BornSampler, FoldedBtilde
+from zzpowheg import decays, emission_bound, momenta, sampling, spin, store
+from zzpowheg.born_sampling import BornSampler
 from zzpowheg.constants import KT_MIN, M_Z
 from zzpowheg.emission_rate import EmissionRate
 from zzpowheg.errors import SetupError
 from zzpowheg.events import HardEvents
+from zzpowheg.folding import FoldedBtilde, find_folded_envelope
 from zzpowheg.process import FLAVOURS, G_CHIRAL, G, Process
 from zzpowheg.radiation import NO_EMISSION, radiate
 
 _log = logging.getLogger(__name__)
-
-_SURVEY_BATCHES = 150
-_FOLDS = (2, 3, 4, 6)
-_NEGATIVE_GOAL = 5e-5
 
 
 class Powheg:
@@ -52,16 +49,14 @@ class Powheg:
         branching = decays.branching_ratio(decay)
         self._rate = EmissionRate(process, hdamp)
         setup = store.cached(cache, ("powheg", process.key(), hdamp and float(hdamp)), self._set_up)
-        envelope = sampling.Envelope(
-            setup["edges"], setup["bounds"], float(setup["integral"]), float(setup["error"])
-        )
+        envelope = sampling.Envelope(*(setup[name] for name in sampling.Envelope._fields))
         if not envelope.integral > 10 * envelope.error:
             raise SetupError(
                 f"the NLO cross section is {envelope.integral:.3g} ± {envelope.error:.1g} pb with these "
                 "beams, densities and scales, and positive weights need it clearly above zero"
             )
         #: The cross section and its integration error, with the branching ratios.
-        self.sigma_pb = (envelope.integral * branching, envelope.error * branching)
+        self.sigma_pb = (float(envelope.integral * branching), float(envelope.error * branching))
         self._born = BornSampler(
             FoldedBtilde(process, hdamp, int(setup["fold"])), envelope, tuple(variations)
         )
@@ -69,31 +64,8 @@ class Powheg:
 
     def _set_up(self) -> store.Arrays:
         _log.info("integrating the cross section and finding the bounds")
-        rng = store.setup_rng()
-        fold = 1 if self.hdamp is None else self._choose_fold(rng)
-        integrand = FoldedBtilde(self.process, self.hdamp, fold)
-        envelope = sampling.find_envelope(
-            integrand, rng, _SURVEY_BATCHES if fold == 1 else _SURVEY_BATCHES // 2
-        )
+        envelope, fold = find_folded_envelope(self.process, self.hdamp, store.setup_rng())
         return {**envelope._asdict(), "fold": fold, "emission_bounds": emission_bound.find_bounds(self._rate)}
-
-    def _choose_fold(self, rng: np.random.Generator) -> int:
-        """The least folding that keeps B̃'s singular part positive, or beyond which it stops helping."""
-        edges = sampling.adapt(FoldedBtilde(self.process, None, 1), rng)
-        edges[3:] = np.linspace(0, 1, edges.shape[1])
-        samples = [sampling.make_sampler(edges).draw(rng, sampling.BATCH // 2) for _ in range(16)]
-        previous = np.inf
-        for fold in _FOLDS:
-            integrand, negative, total = FoldedBtilde(self.process, self.hdamp, fold), 0.0, 0.0
-            for unit, inverse, _ in samples:
-                c = integrand.coefficients(unit)
-                parts = integrand.parts(btilde.terms(self.process, c), c.points, np.arange(len(c.born)))
-                negative -= np.minimum(parts, 0).sum(axis=1) @ inverse
-                total += parts.sum(axis=1) @ inverse
-            if negative <= _NEGATIVE_GOAL * total or negative > 0.7 * previous:
-                break
-            previous = negative
-        return fold
 
     def generate(self, size: int, rng: np.random.Generator) -> HardEvents:
         """`size` events. Their partons and bosons do not depend on the decay or on the variations."""

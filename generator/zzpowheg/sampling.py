@@ -87,6 +87,7 @@ class Envelope(NamedTuple):
     bounds: Floats  #: (cells,) on the integrand times the map's Jacobian
     integral: float
     error: float
+    negative: float  #: the integral of the integrand's negative part, in size
 
     def sampler(self) -> tuple[Sampler, float]:
         """A density that follows the bounds, and the weight that none of its points should exceed."""
@@ -118,7 +119,7 @@ def find_envelope(integrand: Integrand, rng: np.random.Generator, batches: int) 
     top = mean + 0.02 * mean.mean()
     np.maximum.at(top, cells, weights)
     if not top.any():
-        return Envelope(edges, top, 0.0, 0.0)
+        return Envelope(edges, top, 0.0, 0.0, 0.0)
 
     sampler = make_sampler(edges, top)
     more, cells = _survey(integrand, sampler, rng, batches)
@@ -133,4 +134,5 @@ def find_envelope(integrand: Integrand, rng: np.random.Generator, batches: int) 
     # Equal shares, because weighting the surveys by their measured variances would bias the mean.
     integral = (weights.mean() + more.mean()) / 2
     error = np.sqrt((weights.var() + more.var()) / len(more)) / 2
-    return Envelope(edges, top + multiple * (top - mean), float(integral), float(error))
+    negative = -(np.minimum(weights, 0).mean() + np.minimum(more, 0).mean()) / 2
+    return Envelope(edges, top + multiple * (top - mean), float(integral), float(error), float(negative))

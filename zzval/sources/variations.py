@@ -8,7 +8,8 @@ from zzval.card import RunCard
 from zzval.densities import load_density
 from zzval.errors import InputError
 
-_SCALE_FACTORS = ((0.5, 0.5), (0.5, 1.0), (1.0, 0.5), (1.0, 2.0), (2.0, 1.0), (2.0, 2.0))
+# μR and μF. Neighbours with the same μF share their densities.
+_SCALE_FACTORS = ((0.5, 1.0), (2.0, 1.0), (0.5, 0.5), (1.0, 0.5), (1.0, 2.0), (2.0, 2.0))
 _ONE_SIGMA = 68.268949
 
 
