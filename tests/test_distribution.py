@@ -14,7 +14,8 @@ PUBLIC = {
         draw_paper export generate info install_pdf jet_veto_efficiency list_pdfs list_references load merge
         run shower update_references validate""",
     zzpowheg: "Density DensityError FixedOrder HardEvents Powheg Process SetupError",
-    zzanalyses: "Analysis AnalysisError Batch Cut JetDefinition LeptonCuts Momentum Objects Observable Particles Tally cut delta_phi delta_r observable standard",
+    zzanalyses: """Analysis AnalysisError Batch Cut JetDefinition LeptonCuts Momentum Objects Observable
+        Particles Tally cut delta_phi delta_r observable standard""",
 }
 
 

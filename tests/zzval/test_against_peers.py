@@ -1,4 +1,4 @@
-"""Whole runs against MCFM, MC@NLO and POWHEG-BOX, judged by a plain χ² that shares nothing with the verdict."""
+"""Whole runs against MCFM, MC@NLO and POWHEG-BOX, by a plain χ² that shares nothing with the verdict."""
 
 import json
 
@@ -86,7 +86,7 @@ def test_hardest_emission_follows_powheg_box_above_the_lowest_kt(cteq6):
 
 
 def lepton_p_values(pdf, generator):
-    """POWHEG may differ by higher orders, taken as 3%. They are larger where the leptons' pT feels the recoil."""
+    """POWHEG may differ by higher orders, taken as 3%. They are larger in pT, which feels the recoil."""
     result = run(generator=generator, pdf=pdf, decay="2e2mu", events=2e5, analysis={"sets": ["spin"]})
     if generator == "powheg":
         del result.histograms["pt_em"], result.histograms["pt_lep_hardest"]
