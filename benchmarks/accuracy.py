@@ -25,7 +25,8 @@ def read(path: str) -> dict[str, Any]:
 def total(result: zzval.Result, theirs: list[float]) -> str:
     (value, error), (other, other_error) = result.sigma_pb, theirs
     difference, spread = 100 * (value / other - 1), 100 * np.hypot(error, other_error) / other
-    return f"{value:.6g} ± {error:.2g} pb against {other:.6g} ± {other_error:.2g}: {difference:+.2f} ± {spread:.2f}%"
+    both = f"{value:.6g} ± {error:.2g} pb against {other:.6g} ± {other_error:.2g}"
+    return f"{both}: {difference:+.2f} ± {spread:.2f}%"
 
 
 def chi2(result: zzval.Result, peer: dict[str, Any], name: str) -> str:
