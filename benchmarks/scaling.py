@@ -17,6 +17,8 @@ from typing import Any
 from zzval.card import RunCard
 from zzval.runner import run
 
+#: Events of a run that only warms up: enough for the veto audit not to warn.
+_FEW = 500
 #: A run in a new interpreter, which prints the peak resident memory of itself and of its largest worker.
 _MEMORY_RUN = """
 import resource, sys, zzval.runner
@@ -39,7 +41,7 @@ def _wall_seconds(**options: Any) -> float:
 def two_worker_speedup(shower: str = "pythia", events: int | None = None, repeats: int = 2) -> float:
     """Wall time of a whole run with one job over that with two, each the best of `repeats`."""
     events = events or (2_000_000 if shower == "none" else 100_000)
-    run(shower=shower, events=10)
+    run(shower=shower, events=_FEW)
     times = [
         [_wall_seconds(shower=shower, events=events, jobs=jobs) for jobs in (1, 2)] for _ in range(repeats)
     ]
@@ -71,8 +73,8 @@ def chunk_seconds(shower: str = "pythia", chunks: int | None = None) -> float:
         run(shower=shower, events=events, jobs=1)
         return time.process_time() - start
 
-    cost(10)
-    return (cost(10 + chunks * size) - cost(10)) / chunks
+    cost(_FEW)
+    return (cost(_FEW + chunks * size) - cost(_FEW)) / chunks
 
 
 @contextmanager

@@ -149,7 +149,7 @@ def _combine(parts: list[Result]) -> Result:
         replicas={
             name: _mean(shares, (part.replicas[name] for part in parts))
             for name, blocks in first.replicas.items()
-            if all(np.shape(part.replicas.get(name)) == blocks.shape for part in parts)
+            if all(np.shape(part.replicas.get(name, ())) == blocks.shape for part in parts)
         },
         normalisation_error=common_error / sigma if sigma else 0.0,
         events=events,
@@ -177,7 +177,7 @@ def _card(parts: list[Result]) -> dict[str, Any]:
     """The keys on which all cards agree, and the sum of their events."""
     first = parts[0].card
     card = {key: value for key, value in first.items() if all(part.card.get(key) == value for part in parts)}
-    return card | {"events": sum(part.card.get("events", part.events) for part in parts)}
+    return card | {"events": sum(part.card.get("events", part.events or 0) for part in parts)}
 
 
 def _versions(parts: list[Result]) -> tuple[dict[str, str], list[str]]:

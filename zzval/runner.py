@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from zzanalyses import Tally
 from zzval import showers, sources
 from zzval.analysis import build_analysis
 from zzval.card import RunCard
@@ -55,6 +56,7 @@ def _label(card: RunCard) -> str:
 
 def _trial(card: RunCard, pipeline: Pipeline) -> list[float]:
     """Put a few unshowered events through the analysis, and return the signatures of its histograms."""
+    tally: Tally | None
     if card.generator == "pythia":  # Pythia's start-up would cost more than the kernels' does.
         tally = pipeline.analysis.tally()
     else:

@@ -122,12 +122,11 @@ def test_failures_and_versions_of_each_run_are_kept():
 def test_diagnostics_merge_by_their_kind():
     def of(beyond, share):
         audit = {"passed": not beyond, "beyond": beyond, "allowance": 0.01}
-        return {"setup": {"points": 10}, "audit": audit, "largest_ratio": share, "counts": {"w": share}}
+        return {"input": {"idwtup": -4}, "audit": audit, "share": share, "counts": {"w": share}}
 
     assert merge_diagnostics([of(0, 0.5), of(7, 0.25)], [1, 3]) == {
-        "setup": {"points": 10},
         "audit": {"passed": False, "beyond": 7, "allowance": 0.01},
-        "largest_ratio": 0.5,
+        "share": 0.3125,
         "counts": {"w": 0.75},
     }
 

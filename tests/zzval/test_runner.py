@@ -1,4 +1,5 @@
 import json
+import logging
 import subprocess
 import sys
 from pathlib import Path
@@ -8,6 +9,7 @@ import pytest
 
 from fake_stages import SIGMA, FakeShower, FakeSource, assert_identical, plant
 from zzval.card import RunCard
+from zzval.cli import cli
 from zzval.errors import InputError, RunError
 from zzval.result import Result
 from zzval.runner import run
@@ -69,12 +71,19 @@ def test_particles_are_made_only_for_a_stage_that_reads_them(monkeypatch):
 
 
 def test_failed_check_gives_status_1_and_a_result(monkeypatch, tmp_path):
-    from zzval.cli import cli
-
     plant(monkeypatch, shower=FakeShower(failures=("veto broken",)))
     output = tmp_path / "r.json"
     assert cli.main(["run", "--events", "100", "-o", str(output)], standalone_mode=False) == 1
     assert Result.load(output).failures == ["veto broken"]
+
+
+def test_command_reports_the_cross_section_after_cuts(monkeypatch, tmp_path, caplog):
+    caplog.set_level(logging.INFO, "zzval")
+    plant(monkeypatch)
+    (tmp_path / "card.toml").write_text("events = 100\n[analysis]\ncuts = ['m_zz > 250']\n")
+    arguments = ["run", str(tmp_path / "card.toml"), "-o", str(tmp_path / "r.json")]
+    assert cli.main(arguments, standalone_mode=False) == 0
+    assert "cross section after cuts" in caplog.text
 
 
 def test_options_win_over_a_card_object_and_a_card_file(monkeypatch, tmp_path):

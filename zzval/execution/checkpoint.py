@@ -26,9 +26,9 @@ from zzval.execution.settings import differences
 
 log = logging.getLogger(__name__)
 
-#: Saves are at least this far apart, and far enough to take at most `_TIME_SHARE` of the run's time.
-INTERVAL_S = 0.5
-_TIME_SHARE = 0.01
+#: The time between saves keeps them to a share of the run's, within these limits.
+_SHORTEST_S, _LONGEST_S = 0.5, 10.0
+_TIME_SHARE = 0.02
 _OWN_MODULES = ("zzanalyses.tally", "zzval.execution.pipeline", "zzval.execution.writing")
 _NUMPY_NAMES = {
     ("numpy", "dtype"),
@@ -141,7 +141,7 @@ class Checkpoint:
         finally:
             self._temporary().unlink(missing_ok=True)
         now = time.monotonic()
-        self._due = now + min(max(INTERVAL_S, (now - start) / _TIME_SHARE), 60.0)
+        self._due = now + min(max(_SHORTEST_S, (now - start) / _TIME_SHARE), _LONGEST_S)
 
     def save_if_due(self) -> None:
         if time.monotonic() >= self._due:
@@ -156,7 +156,7 @@ class Checkpoint:
         """Save the ledger if the block is interrupted or fails, and remove the file if it succeeds."""
         if not self._saved_events:
             self._remove()
-        self._due = time.monotonic() + INTERVAL_S
+        self._due = time.monotonic() + _SHORTEST_S
         try:
             yield
         except BaseException:

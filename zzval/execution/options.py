@@ -42,10 +42,12 @@ class ClusterOptions:
 
     def __post_init__(self) -> None:
         convert_fields(self)
+        if self.memory is not None:
+            object.__setattr__(self, "memory", " ".join(self.memory.split()))
         for name in ("jobs", "cores", "wait"):
             if getattr(self, name) <= 0:
                 raise InputError(f"cluster.{name} must be above zero, not {getattr(self, name):g}")
-        if self.memory is not None and not re.fullmatch(r"\s*\d+\.?\d*\s*[MGT]i?B?\s*", self.memory, re.I):
+        if self.memory is not None and not re.fullmatch(r"\d+\.?\d* ?[MGT]i?B?", self.memory, re.I):
             raise InputError(
                 f'cluster.memory must be a size with its unit, such as "4 GB", not {self.memory!r}'
             )

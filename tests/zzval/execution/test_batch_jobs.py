@@ -49,7 +49,7 @@ def test_slurm_script_asks_for_what_the_card_says(program, tmp_path):
     program("sbatch", 'cp "$1" job.$$; echo Submitted batch job $$')
     program("scancel", 'echo "$1" >> cancelled')
     table = {
-        "system": "slurm", "jobs": 50, "cores": 4, "memory": "8 GiB", "walltime": "02:00:00",
+        "system": "slurm", "jobs": 50, "cores": 4, "memory": "8\u00a0GiB", "walltime": "02:00:00",
         "queue": "short", "account": "zz", "prologue": ["module load python"], "directives": ["--qos=low"],
     }  # fmt: skip
     scripts = queued_scripts(tmp_path, table)
