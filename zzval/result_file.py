@@ -96,6 +96,8 @@ def result_from_json(data: Any, path: PathLike) -> Result:
 
 
 def _typed(value: Any, kind: type, where: str) -> Any:
+    if kind is int and isinstance(value, float) and value.is_integer():
+        return int(value)
     if not isinstance(value, int | float if kind is float else kind) or isinstance(value, bool):
         raise ValueError(f"{where} must be {_KINDS[kind]}, not {value!r:.40}")
     return value

@@ -7,6 +7,7 @@ from typing import Any
 import click
 
 Command = Callable[..., Any]
+Options = dict[str, Callable[[Command], Command]]
 
 
 def _names(context: click.Context, option: click.Parameter, entries: tuple[str, ...]) -> dict[str, str]:
@@ -21,8 +22,10 @@ def _names(context: click.Context, option: click.Parameter, entries: tuple[str, 
     return names
 
 
-_CARD = {"card": click.option("--card", metavar="CARD.toml", help="Events: fill this card's [analysis]")}
-_EVENTS = {
+_CARD: Options = {
+    "card": click.option("--card", metavar="CARD.toml", help="Events: fill this card's [analysis]")
+}
+_EVENTS: Options = {
     "normalisation": click.option(
         "--normalisation",
         metavar="mean|sum|header|trials",
@@ -39,7 +42,7 @@ _EVENTS = {
         "--allow-truncated", is_flag=True, help="Events: use the whole events of a file that was cut off"
     ),
 }
-_HISTOGRAMS = {
+_HISTOGRAMS: Options = {
     "names": click.option(
         "--map",
         "names",
@@ -55,7 +58,7 @@ _HISTOGRAMS = {
 }
 
 
-def _gathered(options: dict[str, Callable[[Command], Command]]) -> Callable[[Command], Command]:
+def _gathered(options: Options) -> Callable[[Command], Command]:
     def decorate(function: Command) -> Command:
         @functools.wraps(function)
         def command(*arguments: Any, **keywords: Any) -> Any:

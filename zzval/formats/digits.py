@@ -6,10 +6,14 @@ Text to read must end with a newline, which stops every loop within a line.
 """
 
 import math
+from pathlib import Path
+from typing import Any
 
 import numba
 import numpy as np
 from numpy.typing import NDArray
+
+from zzpowheg.compiled import drop_stale_kernels
 
 Bytes = NDArray[np.uint8]
 
@@ -30,15 +34,21 @@ def literal(text: bytes) -> Bytes:
 _NAN, _INF = literal(b"nan"), literal(b"inf")
 
 # Helpers allocate nothing. Without reference counts on their arrays, a call costs next to nothing.
-helper = numba.njit(cache=True, _nrt=False, error_model="numpy")
-inlined = numba.njit(_nrt=False, error_model="numpy", forceinline=True, no_cpython_wrapper=True)
-_u = np.uint64
+_OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy"}
+helper: Any = numba.njit(cache=True, **_OPTIONS)
+_INLINED: dict[str, Any] = {"forceinline": True, "no_cpython_wrapper": True}
+inlined: Any = numba.njit(**_OPTIONS, **_INLINED)
+_u: Any = np.uint64
+#: Also turns a constant, for which numba would compile a helper anew, into a plain integer.
+integer: Any = np.int64
+
+drop_stale_kernels(Path(__file__).parent)
 
 
 @inlined
 def byte(text: Bytes, at: int) -> int:
     """An unsigned index spares the test for a negative one."""
-    return np.int64(text[_u(at)])
+    return integer(text[_u(at)])
 
 
 @helper
@@ -103,7 +113,7 @@ def _eight_digits(text: Bytes, at: int) -> int:
         return -1
     value = (value * _u(10) + (value >> _u(8))) & _u(0x00FF00FF00FF00FF)
     value = (value * _u(100) + (value >> _u(16))) & _u(0x0000FFFF0000FFFF)
-    return np.int64((value * _u(10000) + (value >> _u(32))) & _u(0xFFFFFFFF))
+    return integer((value * _u(10000) + (value >> _u(32))) & _u(0xFFFFFFFF))
 
 
 @inlined

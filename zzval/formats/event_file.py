@@ -177,9 +177,11 @@ class EventFile(ABC):
             if len(known) < len(places):
                 self.warn("weights that the first event does not have are left out")
             picked = slots[rows, None] + np.array([places[name] for name in known], dtype=int)
-            weights[np.ix_(rows, [columns[name] for name in known])] = scan.weights[picked]
+            weights[rows[:, None], np.array([columns[name] for name in known], dtype=int)] = scan.weights[
+                picked
+            ]
             if absent := [name for name in self.weight_names if name not in places]:
-                weights[np.ix_(rows, [columns[name] for name in absent])] = weights[rows, :1]
+                weights[rows[:, None], np.array([columns[name] for name in absent])] = weights[rows, :1]
                 if not self.incomplete:
                     self.warn(f"weights that some events lack, such as {absent[0]!r}, are left out")
                 self.incomplete.update(absent)

@@ -44,7 +44,8 @@ def _documents(stream: Stream) -> list[dict[str, Any]]:
         _check_size(text, stream)
         return [document for document in yaml.load_all(text, _LOADER) if isinstance(document, dict)]
     except (yaml.YAMLError, ValueError, OverflowError) as error:
-        raise stream.error(" ".join(str(error).split()).replace(' in "<byte string>",', " at")) from None
+        cause = " ".join(str(error).split()).replace(' in "<byte string>",', " at")
+        raise stream.error(f"not valid YAML: {cause}") from None
 
 
 def _number(value: Any, whole: float = math.nan) -> float:

@@ -6,8 +6,6 @@ gives an object per event. The text must end with a newline.
 
 import math
 
-import numpy as np
-
 from zzval.formats import scans
 from zzval.formats.digits import (
     HASH,
@@ -18,6 +16,7 @@ from zzval.formats.digits import (
     get_float,
     get_int,
     helper,
+    integer,
     literal,
     skip_blanks,
     starts,
@@ -172,7 +171,7 @@ def _link(text: Bytes, at: int, end: int, scan: Scan, event: int) -> int:
             owner, after = _int(text, at + 1)
             after = skip_blanks(text, max(after, at))
             if 0 < owner <= count and starts(text, after, _FLOW) and _ONE <= text[after + 4] <= _ONE + 1:
-                column = _COLOUR + np.int64(text[after + 4]) - _ONE
+                column = _COLOUR + integer(text[after + 4]) - _ONE
                 scan.codes[first + owner - 1, column] = _int(text, after + 5)[0]
         at = line_end + 1
     for row in range(first, first + count):
@@ -193,8 +192,7 @@ def scan_hepmc(
     `old` is for version 2. If `grouped`, neighbours with one number are a group. A `final` text is
     the end of the file.
     """
-    # Plain zeros would be typed as literals, for which numba compiles every helper a second time.
-    line = vertex = np.int64(len(text) * 0)
+    line = vertex = integer(0)
     event = line - 1
     whole = consumed = begun = 0
     missing = orphans = outgoing = 0  # What the event and its last vertex have yet to deliver.

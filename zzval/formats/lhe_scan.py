@@ -6,8 +6,6 @@ must end with a newline. A helper returns the position after its work, or minus 
 
 import math
 
-import numpy as np
-
 from zzval.events import Floats, Ints
 from zzval.formats import scans
 from zzval.formats.digits import (
@@ -23,6 +21,7 @@ from zzval.formats.digits import (
     get_int,
     helper,
     inlined,
+    integer,
     literal,
     skip_blanks,
     starts,
@@ -217,8 +216,7 @@ def _read_event(text: Bytes, at: int, scan: Scan, event: int) -> tuple[int, int]
 @helper
 def scan_lhe(text: Bytes, scan: Scan, wanted: int) -> tuple[int, int, int, int, int]:
     """Scan `wanted` events, and on to the end of their group. Return the fields of `Outcome`."""
-    # Plain zeros would be typed as literals, for which numba compiles every helper a second time.
-    at = event = np.int64(len(text) * 0)
+    at = event = integer(0)
     whole = consumed = 0
     group = -1
     scan.marks[0, ROW] = scan.marks[0, SLOT] = 0

@@ -13,6 +13,8 @@ from zzval.formats.options import ReadOptions
 if TYPE_CHECKING:
     from zzval.formats.event_file import FileEvents
 
+#: No true cross section comes near it, and the squares of smaller numbers stay finite.
+_HUGE = 1e70
 _WORDS = {
     "mean": "the weights average to the cross section",
     "sum": "the weights add up to the cross section",
@@ -156,6 +158,8 @@ def _choose(header: Header, sums: WeightSums, stated: tuple[float, float] | None
         return "sum", "their sum is the header's value", fault + "add up to it"
     if sums.samples > 1 and 0 < total[0] < stated[0]:
         return "header", "the weights add up to a part of it", fault + f"add up to only {total[0]:.6g} pb"
+    if sums.samples > 4 and 0 < total[0] < 2 * stated[0]:
+        return "sum", "their sum is near the header's value", fault + f"add up to {total[0]:.6g} pb"
     return "mean", said, ""
 
 
@@ -206,8 +210,8 @@ def normalise(
     """Normalise the events read so far. Raises ValueError with the cause if that cannot be done."""
     if sums.events == 0:
         return Normalisation("header" if stated else "none", "there are no events", stated, 0.0, 0.0)
-    if not math.isfinite(sums.squares + sums.trials):
-        raise ValueError("the weights are too large to add up")
+    if not max(math.sqrt(sums.squares), sums.trials, *(stated or ()), options.cross_section or 0) < _HUGE:
+        raise ValueError(f"a weight, a count of trials or the cross section is above {_HUGE:g}")
     rule, reason, fault = _choose(header, sums, stated)
     if options.normalisation is not None:
         rule, reason, fault = options.normalisation, "as asked", ""

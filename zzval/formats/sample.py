@@ -37,8 +37,8 @@ class Sample:
             with open_stream(path) as stream:
                 yield from documents(stream, self._options)
 
-    def read(self) -> Iterator[tuple[EventFile, FileEvents | Normalisation]]:
-        """The batches of each file, and after them its normalisation."""
+    def read(self, strict: bool = True) -> Iterator[tuple[EventFile, FileEvents | Normalisation]]:
+        """The batches of each file, then its normalisation. If that fails, only `strict` raises."""
         with progress(None, "reading") as bar:
             for file in self._documents():
                 self.files.append(file)
@@ -48,7 +48,7 @@ class Sample:
                     bar.update(len(events))
                 self._check(file)
                 if file.sums.events:
-                    yield file, self._normalise(file)
+                    yield file, self._normalise(file, strict)
 
     def warn(self, text: str) -> None:
         self._own_warnings.append(text)
@@ -68,11 +68,17 @@ class Sample:
         if file.sums.events == 0:
             file.warn("it holds no events")
 
-    def _normalise(self, file: EventFile) -> Normalisation:
-        found = file.normalisation()
+    def _normalise(self, file: EventFile, strict: bool) -> Normalisation:
+        try:
+            found = file.normalisation()
+        except InputError as error:
+            if strict:
+                raise
+            self.warn(str(error))
+            found = Normalisation("none", "see the warning", None, 0.0, file.sums.samples)
         if self.normalisations:
             first, name = self.normalisations[0], next(f.name for f in self.files if f.sums.events)
-            if (first.sigma_pb is None) != (found.sigma_pb is None):
+            if strict and (first.sigma_pb is None) != (found.sigma_pb is None):
                 raise file.error(f"only one of it and {name} gives a cross section; give --cross-section")
             if first.sigma_pb and found.sigma_pb:
                 (a, error_a), (b, error_b) = first.sigma_pb, found.sigma_pb
@@ -120,7 +126,8 @@ class Sample:
             held.update(file.held)
         words = {0: "no Z", 1: "one Z"}
         parts = [f"{recorded[n]} with {words.get(n, f'{n} Z bosons')}" for n in sorted(recorded)]
-        return ", ".join(parts + [f"{held[kind]} with {name}" for kind, name in _HEAVY.items() if held[kind]])
+        heavy = [f"{held[kind]} with {name}" for kind, name in _HEAVY.items() if held[kind]]
+        return ", ".join(parts) + f"; among them {', '.join(heavy)}" * bool(heavy)
 
     def facts(self) -> dict[str, Any]:
         """Plain data on all that was read."""

@@ -181,7 +181,8 @@ def open_stream(path: PathLike) -> Iterator[Stream]:
 def expand(source: PathLike | Sequence[PathLike]) -> list[str]:
     """The files that names stand for. A name that is no file may be a pattern, or a list with commas."""
     paths = []
-    for name in map(os.fspath, [source] if isinstance(source, str | os.PathLike) else source):
+    for item in [source] if isinstance(source, str | os.PathLike) else source:
+        name = os.fspath(item)
         if name == "-" or os.path.lexists(name):
             paths.append(name)
             continue

@@ -50,6 +50,6 @@ def info(files: Files, **options: Any) -> dict[str, Any]:
         from zzval.formats.sample import Sample
 
         sample = Sample(stream, paths[1:], checked)
-        for _ in sample.read():
+        for _ in sample.read(strict=False):
             pass
         return plain(sample.facts() | {"warnings": sample.warnings})

@@ -89,6 +89,18 @@ def test_what_cannot_be_normalised_is_refused(saved, text, options, cause):
         load(saved(text), **options)
 
 
+def test_info_describes_even_what_cannot_be_normalised(saved):
+    facts = info(saved(lhe([1, -1], -3)))
+    assert (facts["events"], facts["sigma_pb"]) == (2, None)
+    assert "add up to 0" in facts["warnings"][0]
+
+
+def test_weights_that_nearly_add_up_to_the_header_are_not_averaged(saved):
+    result = load(saved(lhe([1.1] * 10)))
+    assert result.sigma_pb[0] == approx(11)
+    assert "disagree" in result.warnings[0]
+
+
 def test_without_a_cross_section_only_shapes_remain(saved):
     result = load(saved(hepmc([2, 3], total=None)))
     assert result.sigma_pb is None

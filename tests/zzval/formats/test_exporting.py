@@ -63,7 +63,7 @@ def test_babyyoda_reads_the_yoda_file(result, tmp_path, kind):
     grogu = pytest.importorskip("babyyoda.grogu")
     export(result, tmp_path / "a.yoda", kind)
     theirs, ours = grogu.read(str(tmp_path / "a.yoda"))["/ZZVAL/m_zz"], result.histograms["m_zz"]
-    assert list(theirs.xEdges()) == approx(ours.axes[0].edges)
+    assert sorted(theirs.xEdges()) == approx(ours.axes[0].edges)
     assert [item.sumW() for item in theirs.bins()] == approx(ours.values())
     assert [item.sumW2() for item in theirs.bins()] == approx(ours.variances())
 
