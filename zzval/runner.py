@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 
-from zzanalyses import Tally
 from zzval import showers, sources
 from zzval.analysis import build_analysis
 from zzval.card import RunCard
@@ -55,12 +54,8 @@ def _label(card: RunCard) -> str:
 
 
 def _trial(card: RunCard, pipeline: Pipeline) -> list[float]:
-    """Put a few unshowered events through the analysis, and return the signatures of its histograms."""
-    tally: Tally | None
-    if card.generator == "pythia":  # Pythia's start-up would cost more than the kernels' does.
-        tally = pipeline.analysis.tally()
-    else:
-        tally = Pipeline(pipeline.source, None, pipeline.analysis)(trial_chunk(card)).tally
+    """Put a few of the source's events through the analysis, and return the signatures of its histograms."""
+    tally = Pipeline(pipeline.source, None, pipeline.analysis)(trial_chunk(card)).tally
     histograms = [] if tally is None else [sums.histogram() for sums in tally.sums.values()]
     return [signature(array) for h in histograms for array in (h.axes[0].edges, h.values(flow=True))]
 
