@@ -61,11 +61,11 @@ def status(word: str) -> str:
 
 def table(check: Check) -> list[dict[str, str]]:
     """The check's rows, by the column's heading."""
-    return [_cells(row, len(check.results) > 1) for row in check.rows]
+    return [_cells(row, check) for row in check.rows]
 
 
-def _cells(row: Row, labelled: bool) -> dict[str, str]:
-    cells = {"result": printable(row.label)} if labelled else {}
+def _cells(row: Row, check: Check) -> dict[str, str]:
+    cells = {"result": printable(row.label)} if len(check.results) > 1 else {}
     cells |= {"histogram": printable(row.histogram), "verdict": status(row.status)}
     evidence = row.evidence
     if evidence is None:
@@ -73,7 +73,7 @@ def _cells(row: Row, labelled: bool) -> dict[str, str]:
     return cells | {
         "p": probability(evidence.p_value),
         "χ²/bins": "-" if row.histogram == TOTAL else f"{_short(evidence.chi2)}/{evidence.filled_slots}",
-        "shift": _estimate(row.shift),
+        "shift": "-" if check.criteria.shape else _estimate(row.shift),
         "tilt": _estimate(row.tilt),
         "sees shift": "-" if evidence.shift_sensitivity is None else percent(evidence.shift_sensitivity),
         "sees tilt": "-" if evidence.tilt_sensitivity is None else percent(evidence.tilt_sensitivity),

@@ -10,7 +10,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from zzval._version import __version__
-from zzval.report import cells, plots
+from zzval.report import cells, look, plots
 from zzval.result import Result
 from zzval.verdict.comparison import Comparison
 from zzval.verdict.rows import Bins
@@ -37,7 +37,7 @@ def _templates() -> jinja2.Environment:
 
 def as_page(comparison: Comparison, figures: dict[str, plots.Picture]) -> str:
     """`figures` are by their path within the report, without suffix."""
-    width, height = (round(inches * plots.DPI) for inches in plots.SIZE_INCHES)
+    width, height = (round(inches * look.DPI) for inches in look.SIZE_INCHES)
     template = _templates().get_template("page.html")
     return template.render(comparison=comparison, figures=figures, width=width, height=height)
 
@@ -45,14 +45,14 @@ def as_page(comparison: Comparison, figures: dict[str, plots.Picture]) -> str:
 def notebook_comparison(comparison: Comparison) -> str:
     pictures = [picture for check in comparison.checks for picture in plots.pictures(check)]
     pictures.sort(key=lambda picture: picture.passed)
-    with plots.style():
+    with look.style():
         images = [_embedded(plots.draw(picture)) for picture in pictures[:_NOTEBOOK_PLOTS]]
     template = _templates().get_template("notebook_comparison.html")
     return template.render(comparison=comparison, images=images, more=len(pictures) - len(images))
 
 
 def notebook_result(result: Result) -> str:
-    with plots.style():
+    with look.style():
         image = _embedded(plots.draw_result(result)) if result.histograms else None
     return _templates().get_template("notebook_result.html").render(result=result, image=image)
 

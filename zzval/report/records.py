@@ -58,6 +58,7 @@ def as_json(comparison: Comparison, plots: list[str]) -> str:
         "format": FORMAT,
         "zzval": __version__,
         "title": comparison.title,
+        "verdict": cells.outcome(comparison).lower(),
         "passed": comparison.passed,
         "p_value": comparison.p_value,
         "false_alarm_rate": comparison.false_alarm_rate,

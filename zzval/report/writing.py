@@ -11,7 +11,7 @@ from zzval.execution.backend import open_backend
 from zzval.files import atomic
 from zzval.progress import progress
 from zzval.report import folder as names
-from zzval.report import plots
+from zzval.report import look, plots
 from zzval.report.page import as_page
 from zzval.report.records import as_json, as_junit
 from zzval.report.text import as_markdown
@@ -72,11 +72,11 @@ class _Drawing(NamedTuple):
 
     def __call__(self, chunk: Chunk) -> None:
         stem, picture = self.figures[chunk.number]
-        with plots.style():
+        with look.style():
             figure = plots.draw(picture)
             for suffix in _SUFFIXES:
                 with atomic(self.folder / (stem + suffix)) as temporary:
-                    figure.savefig(temporary, dpi=plots.DPI)
+                    figure.savefig(temporary, dpi=look.DPI)
 
 
 def _draw_all(drawing: _Drawing, jobs: int | None) -> None:
@@ -85,7 +85,7 @@ def _draw_all(drawing: _Drawing, jobs: int | None) -> None:
     done = 0
     with (
         closing(open_backend(RunCard(jobs=jobs), count)) as backend,
-        progress(count, "plots", "plots") as bar,
+        progress(count, "report", "plots") as bar,
     ):
         backend.start(drawing)
         while done < count:

@@ -142,8 +142,10 @@ def _names(pair: Pair, check: Check) -> list[str]:
         if 0 < len(single) < len(held):
             check.notes.append(f"not compared, as a single bin has no shape: {_some(single)}")
             held = [name for name in held if name not in single]
-    total = not criteria.shape and result.sigma_pb is not None and reference.sigma_pb is not None
-    return [TOTAL] * total + held
+    totals = [side.label for side in (result, reference) if side.sigma_pb is not None and not criteria.shape]
+    if len(totals) == 1:
+        check.notes.append(f"the totals are not compared, as only {totals[0]} has one")
+    return [TOTAL] * (len(totals) == 2) + held
 
 
 def _is_excused(name: str, lacking: Result, holder: Result) -> bool:

@@ -159,7 +159,6 @@ def unshared_part(result: Result, reference: Result) -> float | None:
 
 def _standardised(replicas: Floats) -> Floats:
     """Each slot in units of its spread, clipped so that no single heavy weight decides."""
-    replicas = np.nan_to_num(replicas, posinf=0.0, neginf=0.0)
     spread = replicas.std(axis=0)
     clipped = np.divide(replicas, spread, out=np.zeros_like(replicas), where=spread > 0).clip(-2.0, 2.0)
     return clipped - clipped.mean(axis=0)

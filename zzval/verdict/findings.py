@@ -65,6 +65,7 @@ def slots_at_fault(evidence: Evidence) -> np.ndarray:
     marked = np.full(len(evidence.pulls), evidence.finds("normalisation"))
     for part in evidence.excursions:
         marked[part.start : part.stop] = True
+    marked |= abs(evidence.pulls) > 5
     if not marked.any():
         marked = abs(evidence.pulls) >= min(2.0, abs(evidence.pulls).max())
     return marked

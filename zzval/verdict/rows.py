@@ -88,16 +88,22 @@ class Pair(NamedTuple):
 
 def judge_row(pair: Pair, name: str, criteria: Criteria, level: float) -> Row:
     """Compare one histogram or the total. If the two truly agree, they differ with a chance below `level`."""
-    result, reference = pair.result, pair.reference
     try:
-        binning, sides = _aligned(pair, name, criteria)
-        shared = all(side.replicas is not None for side in sides)
-        difference = Difference(
-            *sides, criteria.tolerance, pair.unshared if shared else None, name in _FILLED_TWICE
-        )
-        drawn = _shapes(difference) if criteria.shape else difference
+        # A p-value of NaN would lie below no threshold, and so would pass.
+        with np.errstate(over="raise", invalid="raise", divide="raise"):
+            return _judged(pair, name, criteria, level)
+    except ArithmeticError:
+        return Row(pair.result.label, name, "invalid", [f"{name}: its numbers are too extreme to test"])
     except UnfitError as error:
-        return Row(result.label, name, error.status, [f"{name}: {error}"])
+        return Row(pair.result.label, name, error.status, [f"{name}: {error}"])
+
+
+def _judged(pair: Pair, name: str, criteria: Criteria, level: float) -> Row:
+    result, reference = pair.result, pair.reference
+    binning, sides = _aligned(pair, name, criteria)
+    unshared = pair.unshared if all(side.replicas is not None for side in sides) else None
+    difference = Difference(*sides, criteria.tolerance, unshared, name in _FILLED_TWICE)
+    drawn = _shapes(difference) if criteria.shape else difference
     evidence = weigh(difference, binning.edges, criteria.shape, level)
     met = _meets(criteria.expect, evidence)
     row = Row(result.label, name, "shown" if criteria.expect == "show" else "pass" if met else "fail")
@@ -122,6 +128,7 @@ def judge_row(pair: Pair, name: str, criteria: Criteria, level: float) -> Row:
     return row
 
 
+@np.errstate(all="ignore")  # What is not finite is found below, and only where it is compared.
 def _aligned(pair: Pair, name: str, criteria: Criteria) -> tuple[Binning, tuple[Spectrum, Spectrum]]:
     results = (pair.result, pair.reference)
     for result in results:

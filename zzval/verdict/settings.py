@@ -70,9 +70,15 @@ def differences(result: Result, reference: Result) -> list[Setting]:
         # Another program has its own words for its settings: only those that both name can be compared.
         for flat, card in zip((mine, theirs), cards, strict=True):
             if "generator" in card:
-                flat["program"] = f"zzval, generator {card['generator']}"
-            flat |= {key.removeprefix("settings."): flat.pop(key) for key in list(flat)}
-        found = [s for s in differing(mine, theirs) if s.key in mine and s.key in theirs]
+                flat |= {
+                    "program": f"zzval, generator {card['generator']}",
+                    "settings.pdf": flat.get("pdf", ""),
+                }
+        found = [
+            setting._replace(key=setting.key.removeprefix("settings."))
+            for setting in differing(mine, theirs)
+            if setting.key in mine and setting.key in theirs
+        ]
     if _beams(result) == _beams(reference):
         found = [setting for setting in found if setting.key != "collider"]
     versions = [{f"version of {name}": str(v) for name, v in r.versions.items()} for r in (result, reference)]

@@ -17,6 +17,7 @@ ITERATIONS = 20
 #: A bin with fewer effective events cannot tell how heavy its events may be.
 _SPARSE = 10
 _EXACT = 1e9
+_HEAVIEST = 10.0
 
 
 class UnfitError(Exception):
@@ -153,6 +154,8 @@ def centred_replicas(result: Result, name: str) -> Floats | None:
         return None
     if replicas.ndim != 2 or replicas.shape[1] != result.histograms[name].axes[0].size + 3:
         return None
+    if not np.isfinite(replicas).all():
+        return None
     each, rest = divmod(result.events, len(replicas))
     shares = (each + (np.arange(len(replicas)) < rest)) / result.events
     return replicas - np.outer(shares, replicas.sum(axis=0))
@@ -174,14 +177,34 @@ def _event_weights(values: Floats, squares: Floats) -> Floats:
 def _skew(result: Result) -> float:
     """Σw³ Σw / (Σw²)², which for log-normal weights equals the events over the effective events."""
     if not result.events:
-        return 1.0
+        return _skew_from_roughness(result)
     ratios = [
         np.sum(variances) / total**2
         for histogram in result.histograms.values()
         if (variances := histogram.variances(flow=True)) is not None
         and 0 < (total := abs(np.sum(histogram.values(flow=True)))) < np.inf
     ]
-    return float(np.fmax(2.0, result.events * min(ratios, default=0.0)))
+    # A total that was scaled to a given value has no error to tell the spread. A histogram overstates
+    # it where cuts or counter-events enter, so the one with the least is taken.
+    value, error = result.sigma_pb or (0.0, 0.0)
+    spread = (error / value) ** 2 - result.normalisation_error**2 if value and result.covariances else 0.0
+    ratio = max(result.events * min(ratios, default=0.0), 1 + result.events * spread)
+    return max(2.0, ratio) if np.isfinite(ratio) else 2.0
+
+
+def _skew_from_roughness(result: Result) -> float:
+    """Without the number of events: heavy tails make the errors jump from bin to bin."""
+    roughness = []
+    for histogram in result.histograms.values():
+        values, squares = histogram.values(), histogram.variances()
+        if squares is not None and histogram.ndim == 1:
+            with np.errstate(all="ignore"):
+                bends = np.diff(np.log(squares / values), 2)
+                roughness.append(bends**2 / 6 * (values**2 / squares)[1:-1])
+    known = np.concatenate([[], *roughness])
+    known = known[np.isfinite(known)]
+    # The median of a squared normal number is 0.45. Errors may be rough for other reasons, hence the cap.
+    return float(min(1 + np.median(known) / 0.45, _HEAVIEST)) if len(known) else 1.0
 
 
 def _dof(result: Result) -> float:

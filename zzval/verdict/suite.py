@@ -93,7 +93,7 @@ class Suite:
 
     @property
     def level(self) -> float:
-        """Each check's share of the false-alarm rate. Only a check that must agree can raise a false alarm."""
+        """Each check's share of the false-alarm rate, which the checks that must agree divide."""
         return self.false_alarm_rate / max(1, sum(check.expect == "agree" for check in self.checks))
 
 

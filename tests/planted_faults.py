@@ -1,0 +1,99 @@
+"""Faults that the default suite must catch, planted from outside the package.
+
+Tests and ``benchmarks/detection.py`` share them. None shows in a run's card, unless it is a wrong setting.
+"""
+
+import os
+import tempfile
+from collections.abc import Callable
+from contextlib import ExitStack, contextmanager
+from dataclasses import replace
+from typing import NamedTuple
+from unittest import mock
+
+import numpy as np
+
+from zzanalyses import vectors
+from zzpowheg import amplitudes, btilde, coupling, emission_rate
+from zzpowheg.interpolation import GLUON
+from zzval import runner
+from zzval.sources import powheg
+
+_TOTAL = "Tevatron: POWHEG against its stored reference"
+_SHOWERED = "Tevatron: POWHEG+Pythia against its stored reference"
+
+
+def _after(module, name, change):
+    """Patch a function so that `change` gets what it returns."""
+    original = getattr(module, name)
+    return mock.patch.object(module, name, lambda *a, **k: change(original(*a, **k)))
+
+
+def _no_virtual():
+    return [_after(amplitudes, "two_body", lambda terms: (terms[0], 0 * terms[1]))]
+
+
+def _no_gluon():
+    def drop(densities):
+        densities[..., GLUON] = 0
+        return densities
+
+    return [_after(module, "densities", drop) for module in (btilde, emission_rate)]
+
+
+def _scalup_at_pair_mass():
+    def change(events):
+        return replace(events, scales=vectors.mass(np.sum(events.bosons, axis=1)))
+
+    return [_after(powheg, "to_events", change)]
+
+
+def _scaled_weights():
+    return [_after(powheg, "to_events", lambda events: replace(events, weights=1.01 * events.weights))]
+
+
+def _settings(change):
+    """Every run gets the card that `change` makes of its own."""
+    original = runner.run
+    return [mock.patch.object(runner, "run", lambda card, **options: original(change(card), **options))]
+
+
+def _no_veto(card):
+    if card.generator != "powheg":
+        return card
+    lines = ("SpaceShower:pTmaxMatch = 2", "TimeShower:pTmaxMatch = 2")
+    return replace(card, pythia=replace(card.pythia, settings=lines))
+
+
+def _other_densities(card):
+    return replace(card, pdf="NNPDF31_nlo_as_0118_luxqed") if card.pdf == "CT14qed_proton" else card
+
+
+class Fault(NamedTuple):
+    patches: Callable[[], list]
+    #: A check of the default suite that can see it, and is cheap.
+    check: str
+
+
+FAULTS = {
+    "virtual": Fault(_no_virtual, _TOTAL),
+    "qg": Fault(_no_gluon, _TOTAL),
+    "cmw": Fault(lambda: [mock.patch.object(coupling, "CMW_FACTOR", 1.0)], _TOTAL),
+    "veto": Fault(lambda: _settings(_no_veto), _SHOWERED),
+    "scalup": Fault(_scalup_at_pair_mass, _SHOWERED),
+    "densities": Fault(lambda: _settings(_other_densities), _TOTAL),
+    "scale": Fault(lambda: _settings(lambda card: replace(card, mu_r=2.0, mu_f=2.0)), _TOTAL),
+    "normalisation": Fault(_scaled_weights, _TOTAL),
+    "none": Fault(list, _TOTAL),
+}
+
+
+@contextmanager
+def planted(name):
+    """Runs made inside have the fault, in this process and in forked workers. Their set-ups are not kept."""
+    with ExitStack() as stack:
+        cache = stack.enter_context(tempfile.TemporaryDirectory())
+        stack.enter_context(mock.patch.dict(os.environ, ZZVAL_CACHE=cache))
+        for patch in FAULTS[name].patches():
+            stack.enter_context(patch)
+        yield FAULTS[name]
