@@ -10,7 +10,7 @@ from zzval.events import Events, Floats
 from zzval.files import PathLike
 from zzval.formats.event_files import open_events
 from zzval.progress import progress
-from zzval.showers.audit import TESTS, audit_counts, audit_findings, powheg_limits
+from zzval.showers.audit import audit_counts, audit_findings, powheg_limits
 from zzval.showers.batches import first_events, joined
 from zzval.showers.history import first_splittings
 from zzval.showers.pairing import origins
@@ -45,7 +45,7 @@ class Audit:
 
 
 def audit(
-    before: PathLike, after: PathLike, *, events: int = 20_000, limit: Literal["scalup", "kt"] = "scalup"
+    before: PathLike, after: PathLike, *, events: int = 50_000, limit: Literal["scalup", "kt"] = "scalup"
 ) -> Audit:
     """Check that the shower that turned the LHE file `before` into the HepMC file `after` kept its veto.
 
@@ -65,8 +65,8 @@ def audit(
     limits = (powheg_limits(sent) if limit == "kt" else sent.scales)[kept]
     if not np.any(limits > 0):
         raise InputError(f"{before}: its events have no SCALUP, so there is no veto to check")
-    findings = audit_findings(audit_counts(limits, sent.bosons[kept], back.bosons, splittings))
-    tests = {name: findings.diagnostics["veto_audit"][name] for name in TESTS}
+    findings = audit_findings(audit_counts(limits, sent.bosons[kept], back.bosons, splitting=splittings))
+    tests = {name: findings.diagnostics["veto_audit"][name] for name in ("recoil", "splitting")}
     return Audit(tests, findings.failures, findings.warnings)
 
 

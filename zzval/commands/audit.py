@@ -8,7 +8,7 @@ import click
 @click.command("audit")
 @click.argument("before", metavar="EVENTS.lhe")
 @click.argument("after", metavar="EVENTS.hepmc")
-@click.option("--events", metavar="N", default="20000", show_default=True, help="Showered events to use")
+@click.option("--events", metavar="N", default="50000", show_default=True, help="Showered events to use")
 @click.option(
     "--limit",
     metavar="scalup|kt",

@@ -9,16 +9,16 @@ from zzval.stages import Findings
 
 
 def survivors(
-    events: Events, kept: Ints, bosons: Floats, record: Record | None, splittings: Floats | None
+    events: Events, kept: Ints, bosons: Floats, record: Record | None, measures: dict[str, Floats] | None
 ) -> Events:
     """The showered batch: the events at the positions `kept`, with their weights and new particles.
 
-    They are audited if `splittings` is given.
+    They are audited if there are `measures`, as `audit_counts` takes them.
     """
     counts = dict(events.counts)
     new: dict[str, float] = {"shower_events": len(events), "shower_dropped": len(events) - len(kept)}
-    if splittings is not None:
-        new |= audit_counts(powheg_limits(events)[kept], events.bosons[kept], bosons, splittings)
+    if measures is not None:
+        new |= audit_counts(powheg_limits(events)[kept], events.bosons[kept], bosons, **measures)
     for name, value in new.items():
         counts[name] = counts.get(name, 0) + value
     return dataclasses.replace(

@@ -8,6 +8,9 @@ recoil
 splitting
     The transverse momentum of the softer daughter in the first splitting of the hardest emission. This sees
     final-state radiation.
+branching
+    The scale of that splitting, as Pythia records it. It is a sharper test, and takes the place of the last
+    one where zzval starts Pythia at SCALUP itself.
 
 Several soft emissions can add up, so a right veto leaves a few events beyond any bound. The audit fails when
 their share is significantly above an allowance that right showers stay well below.
@@ -38,9 +41,8 @@ class Test(NamedTuple):
 
 TESTS = {
     "recoil": Test(1.5, 5.0, 0.015, "the shower moves the pT of the Z pair by more than"),
-    "splitting": Test(
-        1.0, 1.0, 0.002, "the hardest emission splits into two partons that both have a pT above"
-    ),
+    "splitting": Test(2.0, 1.0, 0.001, "the hardest emission splits into two partons, each with a pT above"),
+    "branching": Test(1.0, 0.01, 0.001, "Pythia branches the hardest emission at a scale above"),
 }
 
 
@@ -55,14 +57,14 @@ def powheg_limits(events: Events) -> Floats:
     return np.fmin(events.scales, np.maximum(_pair_pt(events.bosons), 1.0))
 
 
-def audit_counts(limits: Floats, before: Floats, after: Floats, splittings: Floats) -> dict[str, float]:
+def audit_counts(limits: Floats, before: Floats, after: Floats, **measures: Floats) -> dict[str, float]:
     """Tallies for `audit_findings`.
 
-    `before` and `after` are the bosons (n, 2, 4) of the same events; `splittings` (n,) is 0 where the hardest
-    emission does not split, and NaN where the record does not tell.
+    `before` and `after` are the bosons (n, 2, 4) of the same events; `measures` (n,) are those of the other
+    tests: 0 where the hardest emission does not split, and NaN where the record does not tell.
     """
     counts: dict[str, float] = {}
-    for name, values in (("recoil", _pair_pt(after - before)), ("splitting", splittings)):
+    for name, values in {"recoil": _pair_pt(after - before), **measures}.items():
         test, known = TESTS[name], np.isfinite(values) & (limits > 0)
         beyond = values[known] > test.factor * limits[known] + test.slack
         counts |= {f"audit_{name}_events": len(beyond), f"audit_{name}_beyond": int(beyond.sum())}
@@ -74,6 +76,8 @@ def audit_findings(counts: Mapping[str, float]) -> Findings:
     findings = Findings()
     table: dict[str, Any] = {}
     for name, test in TESTS.items():
+        if f"audit_{name}_events" not in counts:
+            continue
         events, beyond = (int(counts.get(f"audit_{name}_{key}", 0)) for key in ("events", "beyond"))
         passed = beyond == 0 or bool(bdtrc(beyond - 1, events, test.allowance) >= _LEVEL)
         table[name] = {"events": events, "beyond": beyond, "allowance": test.allowance, "passed": passed}
@@ -83,7 +87,7 @@ def audit_findings(counts: Mapping[str, float]) -> Findings:
                 f"{test.factor:g} × the veto scale + {test.slack:g} GeV; "
                 f"a vetoed shower stays below {test.allowance:.1%}"
             )
-    audited = table["recoil"]["events"]
+    audited = int(counts.get("audit_recoil_events", 0))
     if audited < _FEW_EVENTS and not findings.failures:
         findings.warnings.append(
             f"the veto audit saw {audited} events, too few to be sure of finding a fault"

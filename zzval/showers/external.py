@@ -65,9 +65,8 @@ class ExternalShower:
             kept = kept[kept < len(sent)]
             self._check_losses(workspace, len(sent) - len(kept), len(sent))
         back = first_events(back, len(kept))
-        batch = survivors(
-            sent, kept, back.bosons, back.record, splittings[: len(kept)] if self.options.audit else None
-        )
+        measures = {"splitting": splittings[: len(kept)]} if self.options.audit else None
+        batch = survivors(sent, kept, back.bosons, back.record, measures)
         batch.counts["shower_reweighted"] = _reweighted(batch.weights[:, 0], back.weights[:, 0])
         yield batch
 

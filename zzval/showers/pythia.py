@@ -11,7 +11,7 @@ from zzval.events import Events
 from zzval.showers.accounting import shower_findings, survivors
 from zzval.showers.pythia_engine import Engine
 from zzval.showers.pythia_feed import FedProgram, entries, showered
-from zzval.showers.pythia_record import RecordBuilder, first_splitting, pair_momenta
+from zzval.showers.pythia_record import RecordBuilder, first_branching, first_splitting, pair_momenta
 from zzval.showers.seeds import program_seed
 from zzval.stages import SHOWER_STREAM, Chunk, Findings
 
@@ -33,14 +33,17 @@ class PythiaShower:
         event, places = engine.pythia.event, entries(events)
         builder = RecordBuilder(self.program.hadronisation) if record else None
         names = self.program.weight_names
-        kept, bosons, splittings, factors = [], [], [], []
+        test, measure = (
+            ("splitting", first_splitting) if self.program.veto else ("branching", first_branching)
+        )
+        kept, bosons, measures, factors = [], [], [], []
         with engine.quietly():
             for index in showered(engine, events):
                 first, second, parton = places[index]
                 kept.append(index)
                 bosons.append(pair_momenta(event, first, second))
                 if self.audit:
-                    splittings.append(first_splitting(event, parton) if parton else 0.0)
+                    measures.append(measure(event, parton) if parton else 0.0)
                 if builder is not None:
                     builder.add_final(event)
                 if names:
@@ -52,7 +55,7 @@ class PythiaShower:
             np.array(kept, dtype=np.int64),
             np.array(bosons).reshape(-1, 2, 4),
             None if builder is None else builder.build(),
-            np.array(splittings) if self.audit else None,
+            {test: np.array(measures)} if self.audit else None,
         )
         varied = batch.weights[:, :1] * np.array(factors).reshape(len(kept), len(names))
         batch.weights, batch.weight_names = np.hstack([batch.weights, varied]), batch.weight_names + names

@@ -17,7 +17,7 @@ _HADRON_LEVEL = 81
 
 def pair_momenta(event: Any, first: int, second: int) -> tuple[float, ...]:
     """(E, px, py, pz) of the last copies of two entries, end to end."""
-    a, b = event[event[first].iBotCopyId()], event[event[second].iBotCopyId()]
+    a, b = event[event[first].iBotCopy()], event[event[second].iBotCopy()]
     return a.e(), a.px(), a.py(), a.pz(), b.e(), b.px(), b.py(), b.pz()
 
 
@@ -26,6 +26,12 @@ def first_splitting(event: Any, parton: int) -> float:
     first = event[event[parton].iBotCopy()].daughter1()
     daughter = event[first]
     return min(daughter.pT(), event[first + 1].pT()) if daughter.statusAbs() == _FSR_DAUGHTER else 0.0
+
+
+def first_branching(event: Any, parton: int) -> float:
+    """The value of the shower's ordering variable when a parton first splits; 0 if it never does."""
+    daughter = event[event[event[parton].iBotCopy()].daughter1()]
+    return daughter.scale() if daughter.statusAbs() == _FSR_DAUGHTER else 0.0
 
 
 def final_particles(event: Any) -> list[Any]:

@@ -35,6 +35,8 @@ def stage_settings(options: PythiaOptions) -> list[str]:
         "Print:init = off",
         "Print:next = off",
         *(f"Next:numberShow{listing} = 0" for listing in ("LHA", "Info", "Process", "Event")),
+        # This check of Pythia's own bookkeeping takes 2% of the time. Those of momentum and charge stay on.
+        "Check:history = off",
         f"PartonLevel:MPI = {_switch(options.mpi)}",
         f"HadronLevel:all = {_switch(options.hadronisation)}",
         *(f"{name} = {_switch(options.qed)}" for name in _QED),

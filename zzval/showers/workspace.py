@@ -82,7 +82,10 @@ class Workspace:
     def failure(self, cause: str) -> RunError:
         """An error that shows the last command and the end of its log."""
         lines = [line for line in self.log_end().splitlines() if line.strip()]
-        shown = "".join(f"\n    {_printable(line)}" for line in lines[-_LOG_LINES:])
+        # A long list of hints can push the cause out of sight.
+        causes = [line for line in lines[:-_LOG_LINES] if re.search(r"(?i)\berror\b", line)][-1:]
+        lines = [*causes, *["..."] * len(causes), *lines[-_LOG_LINES:]]
+        shown = "".join(f"\n    {_printable(line)}" for line in lines)
         ending = f"the end of its log:{shown}" if shown else "its log is empty"
         return RunError(f"{cause}\n  command: {self._command}\n  {ending}")
 

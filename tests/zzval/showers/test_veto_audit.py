@@ -11,7 +11,7 @@ from zzval.errors import InputError
 from zzval.generation import generate
 from zzval.runner import run
 from zzval.showering import shower
-from zzval.showers.audit import audit_findings
+from zzval.showers.audit import audit_counts, audit_findings
 from zzval.showers.batches import joined
 from zzval.showers.pairing import origins
 from zzval.sources import build_source
@@ -37,15 +37,21 @@ def test_a_vetoed_shower_passes(options):
     [
         ("SpaceShower:pTmaxMatch = 2", 100, "recoil"),
         ("SpaceShower:pTmaxFudge = 2", 1500, "recoil"),
-        ("TimeShower:pTmaxMatch = 2", 8000, "splitting"),
+        ("TimeShower:pTmaxMatch = 2", 800, "branching"),
     ],
 )
 def test_a_shower_that_starts_too_high_fails(line, events, test):
-    # Leaving out ISR makes the many events that FSR needs cheap.
-    settings = [line, *["PartonLevel:ISR = off"] * (test == "splitting")]
-    result = run(events=events, jobs=1, pythia={"settings": settings})
+    result = run(events=events, jobs=1, pythia={"settings": [line]})
     assert not result.diagnostics["veto_audit"][test]["passed"]
     assert "veto audit" in result.failures[0]
+
+
+@pytest.mark.parametrize(("share", "passed"), [(0.0005, True), (0.003, False)])
+def test_hard_splittings_fail_even_if_the_pair_does_not_move(bosons, share, passed):
+    bosons = np.tile(bosons, (10, 1, 1))
+    splitting = np.where(np.arange(len(bosons)) < share * len(bosons), 25.0, 5.0)
+    counts = audit_counts(np.full(len(bosons), 10.0), bosons, bosons, splitting=splitting)
+    assert audit_findings(counts).diagnostics["veto_audit"]["passed"] == passed
 
 
 def test_a_scalup_at_the_mass_of_the_pair_fails(monkeypatch):
