@@ -6,6 +6,7 @@ from typing import Any
 import click
 
 from zzval.commands.read_options import analyze_options
+from zzval.commands.startup import skip_numba_extensions
 
 log = logging.getLogger(__name__)
 
@@ -22,6 +23,8 @@ def command(files: tuple[str, ...], output: str, reading: dict[str, Any]) -> Non
     from zzval.analysis import summary
     from zzval.formats import analyze
 
+    if reading["card"] is None:
+        skip_numba_extensions()
     result = analyze(files, output, **reading)
     total = "no cross section" if result.sigma_pb is None else "{:.6g} ± {:.2g} pb".format(*result.sigma_pb)
     for line in [f"wrote {output}: {result.events} Z pairs, {total}", *summary(result)]:

@@ -7,6 +7,7 @@ from typing import Any
 import click
 
 from zzval.commands.read_options import info_options
+from zzval.commands.startup import skip_numba_extensions
 
 _TITLES = {
     "zz_events": "with a Z pair",
@@ -61,6 +62,7 @@ def command(files: tuple[str, ...], as_json: bool, reading: dict[str, Any]) -> N
     """
     from zzval.formats import info
 
+    skip_numba_extensions()
     facts = info(files, **reading)
     if as_json:
         click.echo(json.dumps(facts, indent=1))
