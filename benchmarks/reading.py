@@ -5,7 +5,6 @@ scratch space per event.
 """
 
 import argparse
-import gzip
 import subprocess
 import sys
 import tempfile
@@ -18,6 +17,7 @@ import boost_histogram as bh
 import numpy as np
 
 from zzval.card import RunCard
+from zzval.execution.writing import pack
 from zzval.formats import analyze, lhe_writer
 from zzval.sources import build_source
 from zzval.stages import Chunk
@@ -55,7 +55,7 @@ def write_sample(path: Path, events: int) -> dict[str, float]:
             generating, writing = generating + middle - start, writing + time.process_time() - middle
         file.write(lhe_writer.FOOTER)
     start = time.process_time()
-    gzip.compress(text, 1)
+    pack(text, Path("events.lhe.gz"))
     packing = (time.process_time() - start) / sum(map(len, batches))
     return {"generate": generating / events * 1e6, "write": writing / events * 1e6, "gzip": packing * 1e6}
 

@@ -2,10 +2,11 @@
 
 import errno
 import fcntl
-import gzip
 import os
 from dataclasses import dataclass
 from pathlib import Path
+
+from isal import igzip
 
 from zzval.errors import InputError
 from zzval.execution.pipeline import add_counts
@@ -17,7 +18,8 @@ Rendered = tuple[bytes, dict[str, float]]
 
 def pack(text: bytes, path: Path) -> bytes:
     """A piece of the file `path`. Gzip members may follow each other, so each is compressed alone."""
-    return gzip.compress(text, compresslevel=1, mtime=0) if path.suffix.lower() == ".gz" else text
+    # zlib, even at its lowest level, takes as long as generating the events.
+    return igzip.compress(text, compresslevel=1, mtime=0) if path.suffix.lower() == ".gz" else text
 
 
 @dataclass(frozen=True)
