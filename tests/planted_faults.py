@@ -13,7 +13,6 @@ from unittest import mock
 
 import numpy as np
 
-from zzanalyses import vectors
 from zzpowheg import amplitudes, btilde, coupling, emission_rate
 from zzpowheg.interpolation import GLUON
 from zzval import runner
@@ -43,7 +42,8 @@ def _no_gluon():
 
 def _scalup_at_pair_mass():
     def change(events):
-        return replace(events, scales=vectors.mass(np.sum(events.bosons, axis=1)))
+        pair = events.bosons.sum(axis=1)
+        return replace(events, scales=np.sqrt(pair[:, 0] ** 2 - np.sum(pair[:, 1:] ** 2, axis=1)))
 
     return [_after(powheg, "to_events", change)]
 

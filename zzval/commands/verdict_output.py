@@ -22,7 +22,10 @@ report_option = click.option(
 def echo(text: object) -> None:
     """Print, also where the terminal's encoding has no χ."""
     encoding = sys.stdout.encoding or "utf-8"
-    click.echo(str(text).encode(encoding, "replace").decode(encoding))
+    text = str(text)
+    if "χ".encode(encoding, "ignore") == b"":
+        text = text.replace("χ²", "X2").replace(" ± ", "+/-")  # Of equal width, so that columns stay aligned.
+    click.echo(text.encode(encoding, "replace").decode(encoding))
 
 
 def conclude(comparison: "Comparison", report: str | None) -> int:

@@ -35,8 +35,16 @@ class Axis:
             if edge != limit:
                 for axes in (top, *panels):
                     axes.axvline(edge, color="0.5", linewidth=0.7, linestyle=":")
-                where = {"transform": top.get_xaxis_transform(), "rotation": 90, "ha": "center"}
-                top.text((edge + limit) / 2, 0.04, f"{word}flow", color="0.4", fontsize=9, **where)
+                top.text(
+                    (edge + limit) / 2,
+                    0.04,
+                    f"{word}flow",
+                    color="0.4",
+                    fontsize=9,
+                    rotation=90,
+                    ha="center",
+                    transform=top.get_xaxis_transform(),
+                )
 
 
 def densities(bins: Bins, *columns: Floats) -> tuple[Floats, ...]:
@@ -100,8 +108,8 @@ def fit_ratios(axes: Axes, tables: list[Bins], axis: Axis, tolerance: float) -> 
         if known.any():
             fair = known & ((spread <= 4 * np.median(spread[known])) | (abs(bins.pulls) > 3))
             bands = [*bins.bands.values(), *bins.reference_bands.values()]
-            edges = [over_reference(bins, edge) for band in bands for edge in band]
-            shown += [column[fair] for column in (ratios - spread, ratios + spread, *edges)]
+            sides = [over_reference(bins, edge) for band in bands for edge in band]
+            shown += [column[fair] for column in (ratios - spread, ratios + spread, *sides)]
     everything = np.concatenate(shown)
     low, high = max(np.nanmin(everything), 0.0), min(np.nanmax(everything), 4.0)
     margin = 0.1 * (high - low)

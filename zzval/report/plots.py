@@ -119,7 +119,7 @@ def _draw_bands(
 def _draw_reference(top: Axes, ratio: Axes, bins: Bins, axis: Axis, check: Check) -> list[tuple[Any, str]]:
     assert check.reference is not None
     edges, values, errors = densities(bins, bins.reference, bins.reference_errors)
-    grey = {"facecolor": "0.8", "linewidth": 0, "zorder": 0.5}
+    grey: dict[str, Any] = {"facecolor": "0.8", "linewidth": 0, "zorder": 0.5}
     if check.reference.covariances:
         fill(top, edges, Band(values - errors, values + errors), grey)
         steps(top, edges, values, None, REFERENCE)

@@ -18,7 +18,7 @@ def _remarks(check: Check) -> list[tuple[str, list[str]]]:
     remarks = [("Failed", check.reasons()), ("Found as expected", expected), ("Notes", check.notes)]
     settings = cells.differing_settings(check)
     remarks.append(("Differs from the reference in", settings))
-    if not settings and not check.passed:
+    if not settings and any(row.status == "fail" for row in check.rows):
         remarks[-1] = ("Settings", ["no recorded setting or version differs from the reference's"])
     return [(heading, lines) for heading, lines in remarks if lines]
 

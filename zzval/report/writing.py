@@ -3,8 +3,8 @@
 import json
 import re
 from contextlib import closing, suppress
+from dataclasses import dataclass
 from pathlib import Path
-from typing import NamedTuple
 
 from zzval.card import RunCard
 from zzval.execution.backend import open_backend
@@ -64,7 +64,8 @@ def _earlier_plots(folder: Path) -> set[str]:
     return set()
 
 
-class _Drawing(NamedTuple):
+@dataclass(frozen=True)
+class _Drawing:
     """The work of the pool: each chunk is one figure."""
 
     folder: Path
@@ -93,4 +94,5 @@ def _draw_all(drawing: _Drawing, jobs: int | None) -> None:
                 backend.submit(waiting.pop())
             finished = len(backend.collect())
             done += finished
-            bar.update(finished)
+            if finished:
+                bar.update(finished)

@@ -72,15 +72,19 @@ class Difference:
         z = signed_root(np.maximum(abs(value) - errors.allowed, 0.0), first, second, errors.gaussian)
         return Measured(value, errors.total(), np.sign(value) * z, two_sided(z, errors.dof))
 
-    def sensitivity(self, contrast: Floats, change: Floats, level: float) -> float:
-        """The least t at which `contrast` finds the reference times 1 ± t `change`, with chance POWER."""
+    def sensitivity(self, contrast: Floats, level: float, by_weights: bool) -> float:
+        """The least t at which `contrast` finds the reference times 1 ± t `contrast`, with chance POWER.
+
+        The change scales the events' weights if `by_weights`, and else their number.
+        """
         errors = self._errors(contrast[np.newaxis])
         sizes = np.geomspace(1e-6, 10, 800)
-        # A change of the result's weights changes its errors with them.
-        growth = 1 + sizes * abs(change).max()
-        result = Noise(errors.result.variance * growth**2, errors.result.slope * growth)
+        parts = contrast**2 * abs(self.reference.values)
+        growth = 1 + sizes * (parts @ abs(contrast) / parts.sum() if parts.any() else 0.0)
+        heavier = growth if by_weights else 1.0
+        result = Noise(errors.result.variance * growth * heavier, errors.result.slope * heavier)
         errors = errors._replace(result=result)
-        gap = sizes * abs(contrast @ (change * self.reference.values)) - errors.allowed
+        gap = sizes * abs(contrast @ (contrast * self.reference.values)) - errors.allowed
         gap = np.maximum(gap - _POWER_QUANTILE * errors.total(), 0.0)
         caught = two_sided(signed_root(gap, result, errors.reference, errors.gaussian), errors.dof) < level
         return float(sizes[caught.argmax()]) if caught.any() else np.inf
@@ -129,7 +133,7 @@ class Difference:
         gaussian = gaussian + (_ROUNDING * (size + 1e-9 * abs(self.reference.values).max())) ** 2
         total = variances[0] + variances[1] + gaussian
         # Welch and Satterthwaite.
-        dof = 1 / (1e-9 + sum((v / total) ** 2 / n for v, n in zip(variances, dofs, strict=True)))
+        dof = 1 / (1e-9 + (variances[0] / total) ** 2 / dofs[0] + (variances[1] / total) ** 2 / dofs[1])
         noises = [Noise(variance, slope) for variance, slope in zip(variances, slopes, strict=True)]
         return _Errors(noises[0], noises[1], gaussian, dof, self.tolerance * size)
 
@@ -139,16 +143,17 @@ def unshared_part(result: Result, reference: Result) -> float | None:
 
     Results that share events fluctuate together, block by block, whatever seeds or files they name.
     """
-    overlaps = 0.0
+    products = []
     for name in result.replicas:
         first, second = centred_replicas(result, name), centred_replicas(reference, name)
         if first is not None and second is not None and len(first) == len(second) > 8:
             # Slots are matched by their edges, which a pair of results need not share.
             mine, theirs = (r.histograms[name].axes[0].edges[:-1] for r in (result, reference))
             _, left, right = np.intersect1d(mine, theirs, return_indices=True)
-            overlaps = overlaps + _standardised(first[:, left + 1]) @ _standardised(second[:, right + 1]).T
-    if not isinstance(overlaps, np.ndarray):
+            products.append(_standardised(first[:, left + 1]) @ _standardised(second[:, right + 1]).T)
+    if not products:
         return None
+    overlaps = np.sum(products, axis=0)
     # Pairs of unlike blocks are independent in any case, and show how far chance goes.
     unlike = overlaps[~np.eye(len(overlaps), dtype=bool)]
     if np.trace(overlaps) <= 5 * np.sqrt(len(overlaps)) * unlike.std():

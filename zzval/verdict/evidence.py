@@ -90,7 +90,7 @@ def weigh(difference: Difference, edges: Floats, shape: bool, level: float) -> E
     shift_sensitivity = tilt = tilt_sensitivity = None
     if not shape:
         p_values["normalisation"] = float(whole.p[0])
-        shift_sensitivity = difference.sensitivity(everything[0], everything[0], threshold)
+        shift_sensitivity = difference.sensitivity(everything[0], threshold, by_weights=True)
 
     spans = _spans(filled)
     ranges = _indicators(spans, filled)
@@ -108,7 +108,7 @@ def weigh(difference: Difference, edges: Floats, shape: bool, level: float) -> E
         slope = loose.measure(lever[np.newaxis])
         p_values["tilt"] = float(slope.p[0])
         tilt = _relative(slope, lever @ (lever * reference))
-        tilt_sensitivity = loose.sensitivity(lever, lever, threshold)
+        tilt_sensitivity = loose.sensitivity(lever, threshold, by_weights=False)
         scans.append(_shape_scan(shapes if shape else loose, spans, ranges, shares, filled, shape))
         if shape:
             single_contrasts, compared = singles - np.outer(singles @ shares, filled), shapes

@@ -26,7 +26,7 @@ def flattened(table: Mapping[str, Any], prefix: str = "") -> dict[str, str]:
     >>> flattened({"pythia": {"mpi": True}, "mu_r": 2.0})
     {'pythia.mpi': 'true', 'mu_r': '2'}
     """
-    flat = {}
+    flat: dict[str, str] = {}
     for key, value in table.items():
         if isinstance(value, Mapping):
             flat |= flattened(value, f"{prefix}{key}.")

@@ -218,3 +218,19 @@ def test_shortfall_of_powheg_box_at_high_mass_is_found_and_named():
     assert compare(
         PEERS / "powhegbox_lhc14.json", PEERS / "mcfm_nlo_lhc14.json", only="m_zz", ranges={"m_zz": (0, 700)}
     )
+
+
+def test_stated_tilt_sensitivity_holds_for_a_sparse_falling_spectrum_of_counts():
+    truth = 3000 * np.exp(-np.arange(12) / 1.5)
+    reference = table(truth, truth**0.5 / 10)
+    size = row_of(compare(table(truth, truth**0.5), reference), "h").evidence.tilt_sensitivity
+    position = (np.arange(12) + 0.5) / 12
+    lever = position - np.average(position, weights=truth)
+    rng = np.random.default_rng(4)
+
+    def power(size):
+        samples = rng.poisson(truth * (1 + size * lever), (100, 12))
+        return np.mean([not compare(table(counts, counts**0.5), reference) for counts in samples])
+
+    assert min(power(size), power(-size)) > 0.9
+    assert power(size / 2) < 0.6
