@@ -26,7 +26,8 @@ KINDS = (
     ("powheg", 500, "powheg", 500, 400),
     ("powheg", 500, "powheg", 20_000, 300),
     ("powheg", 5_000, "powheg", 5_000, 300),
-    ("powheg", 50_000, "powheg", 50_000, 100),
+    ("powheg", 50_000, "powheg", 50_000, 50),
+    ("powheg+pythia", 500, "powheg+pythia", 2_000, 50),
     ("nlo", 500, "nlo", 500, 400),
     ("nlo", 500, "nlo", 50_000, 300),
     ("nlo", 5_000, "nlo", 5_000, 300),
@@ -38,19 +39,23 @@ KINDS = (
 )
 
 
+def sample(name, events, collider, seed):
+    generator, _, shower = name.partition("+")
+    return run(
+        collider=collider, generator=generator, shower=shower or "none", events=events, seed=seed, jobs=1
+    )
+
+
 def judge_pair(number, kind):
     """The pair's p-value; zero if it fails for another reason, such as an empty histogram."""
     logging.disable(logging.WARNING)
     first, events, second, reference_events, _ = kind
     collider, shape = ("lhc14", "tevatron")[number % 2], number % 3 == 0
     with threadpool_limits(1):
-        pair = [
-            run(collider=collider, generator=generator, shower="none", events=size, seed=seed, jobs=1)
-            for generator, size, seed in (
-                (first, events, 2 * number),
-                (second, reference_events, 2 * number + 1),
-            )
-        ]
+        pair = (
+            sample(first, events, collider, 2 * number),
+            sample(second, reference_events, collider, 2 * number + 1),
+        )
         only = None if first == second else ["m_zz", "y_zz", *([] if shape else ["sigma_pb"])]
         verdict = compare(*pair, shape=shape, only=only, false_alarm_rate=RATES[0])
     return verdict.p_value if verdict.passed else 0.0

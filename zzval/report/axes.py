@@ -106,7 +106,7 @@ def fit_ratios(axes: Axes, tables: list[Bins], axis: Axis, tolerance: float) -> 
         spread = abs(over_reference(bins, np.hypot(bins.errors, bins.reference_errors)))
         known = np.isfinite(ratios)
         if known.any():
-            fair = known & ((spread <= 4 * np.median(spread[known])) | (abs(bins.pulls) > 3))
+            fair = known & ((spread <= 7 * np.median(spread[known])) | (abs(bins.pulls) > 3))
             bands = [*bins.bands.values(), *bins.reference_bands.values()]
             sides = [over_reference(bins, edge) for band in bands for edge in band]
             shown += [column[fair] for column in (ratios - spread, ratios + spread, *sides)]

@@ -65,13 +65,15 @@ def draw(picture: Picture) -> Figure:
         colour = COLOURS[labels.index(row.label) % len(COLOURS)]
         legend += _draw_result(top, ratio, bins, axis, colour, row.label)
         _draw_pulls(pull, bins, axis, colour, alone=len(rows) == 1)
-    if _mark_faults((top, ratio, pull), tables, axis):
+    if _mark_faults((ratio, pull), tables, axis):
         legend.append((Patch(color=FAULT, alpha=0.15, linewidth=0), "bins at fault"))
     power = fit_spectra(top, tables, len(legend))
     fit_ratios(ratio, tables, axis, check.criteria.tolerance)
     reach = 1.2 * min(_MAX_PULL, max(3.0, *(abs(bins.pulls).max() for bins in tables)))
     pull.set(ylim=(-reach, reach), yticks=np.array([-1, 0, 1]) * (2 if reach < 6 else 5))
     pull.axhspan(-2, 2, color="0.92", zorder=0, linewidth=0)
+    if check.criteria.tolerance:
+        pull.text(0.02, 0.06, "beyond the tolerance", transform=pull.transAxes, color="0.4", fontsize=8.5)
     axis.mark_flow(top, ratio, pull)
     name_axes(top, pull, name, power)
     ratio.set_ylabel("ratio", loc="center")

@@ -156,7 +156,7 @@ class _Scan(NamedTuple):
     scaled: bool
 
     def excursions(self, threshold: float, filled: np.ndarray) -> tuple[Excursion, ...]:
-        """The most significant ranges that do not overlap, each with the neighbours that follow it."""
+        """The most significant ranges that do not overlap, fitted to the bins that go their way."""
         p, z = self.measured.p, self.measured.z
         starts, stops = self.spans.T
         alone = stops - starts == 1
@@ -168,7 +168,12 @@ class _Scan(NamedTuple):
         while free.any() and len(found) < (1 if self.scaled else 3):
             best = np.flatnonzero(free)[abs(z[free]).argmax()]
             start, stop = self.spans[best].tolist()
-            follows = pulls * np.sign(z[best]) > 2
+            along = pulls * np.sign(z[best])
+            follows = along > 2
+            while stop - start > 1 and along[start] < 0:
+                start += 1
+            while stop - start > 1 and along[stop - 1] < 0:
+                stop -= 1
             while start > 0 and follows[start - 1]:
                 start -= 1
             while stop < len(filled) and follows[stop]:
