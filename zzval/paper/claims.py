@@ -6,7 +6,16 @@ from typing import NamedTuple
 import numpy as np
 
 from zzval.paper.curves import Curves
-from zzval.paper.measures import Value, distance, events_for_precision, mean, peak, share, total
+from zzval.paper.measures import (
+    Value,
+    distance,
+    events_for_precision,
+    mean,
+    negative_share,
+    peak,
+    share,
+    total,
+)
 from zzval.result import Result
 
 #: The relative difference up to which the paper's "identical", "tiny" and "negligible" are taken to hold.
@@ -116,20 +125,17 @@ def against_mcatnlo(curves: Curves) -> Figure:
 
 
 def _negative_weights(curves: Curves) -> str:
-    theirs, ours = events_for_precision(curves.mcatnlo), events_for_precision(curves.powheg)
+    cost, negative = events_for_precision(curves.mcatnlo), negative_share(curves.mcatnlo)
     claim = "Claim: positive weights save events."
-    if theirs is None or ours is None:
+    if cost is None:
         return f"{claim} Undecided: the file of MC@NLO does not give its number of events."
-    text = (
-        f"{claim} {_verdict(theirs > 1.01 * ours, True)}. By the errors of their M_ZZ histograms, MC@NLO "
-        f"needs {theirs / ours:.2f} times as many events as POWHEG for the same precision."
+    cause = "By the sum of its squared weights"
+    if negative is not None:
+        cause = f"With a share f = {negative:.1%} of negative weights, and a cost of 1/(1 − 2f)²"
+    return (
+        f"{claim} {_verdict(cost > 1 + SMALL, True)}. {cause}, MC@NLO needs {cost:.2f} times as many events "
+        "as POWHEG for the same precision in a bin."
     )
-    settings = curves.mcatnlo.card.get("settings")
-    if isinstance(settings, dict) and "negative_weight_share" in settings:
-        negative = settings["negative_weight_share"]
-        cost = (1 - 2 * negative) ** -2
-        text += f" A share f = {negative:.1%} of its weights is negative, and 1/(1 − 2f)² is {cost:.2f}."
-    return text
 
 
 def against_no_shower(curves: Curves) -> Figure:
@@ -158,19 +164,21 @@ def between_showers(curves: Curves) -> Figure:
     return Figure(
         "POWHEG+Pythia against POWHEG+Herwig", [curves.pythia], curves.herwig,
         "The same generator with a pT-ordered and with an angular-ordered shower, both vetoed at SCALUP.",
-        [_alike("one POWHEG sample serves any shower", curves.pythia, curves.herwig, _BORN + _RADIATION)],
+        [_alike("the choice of shower hardly matters", curves.pythia, curves.herwig, _BORN + _RADIATION)],
     )  # fmt: skip
 
 
 def against_pure_pythia(curves: Curves) -> Figure:
     ours, pure, limited = curves.pythia, curves.pure, curves.pure_limited
-    harder = mean(ours, "pt_zz_low").minus(mean(pure, "pt_zz_low"))
-    wider = _off_back_to_back(ours).minus(_off_back_to_back(pure))
+    harder = mean(ours, "pt_zz_low").over(mean(pure, "pt_zz_low"))
+    softest = share(ours, "pt_zz_low", 0, 2).over(share(pure, "pt_zz_low", 0, 2))
+    wider = _off_back_to_back(ours).over(_off_back_to_back(pure))
     (our_low, our_high), (low, high) = peak(ours, "pt_zz_low"), peak(pure, "pt_zz_low")
     sharp = max(our_high - our_low, high - low) <= 4
 
-    def rises(change: Value) -> str:
-        return _verdict(change.value > 2 * change.error, change.value < -2 * change.error)
+    def rises(ratio: Value) -> str:
+        excess = ratio.value - (1 + SMALL)
+        return _verdict(excess > 2 * ratio.error, excess < -2 * ratio.error)
 
     return Figure(
         "POWHEG+Pythia against pure Pythia", [ours, limited], pure,
@@ -181,7 +189,8 @@ def against_pure_pythia(curves: Curves) -> Figure:
         [
             f"Claim: POWHEG is harder than pure Pythia at small pT_ZZ. {rises(harder)}. The mean pT_ZZ "
             f"below 40 GeV is {mean(ours, 'pt_zz_low'):.2f} GeV against {mean(pure, 'pt_zz_low'):.2f} GeV. "
-            f"Above 100 GeV POWHEG is {_tail(ours).over(_tail(pure)):.2f} times pure Pythia, and "
+            f"Below 2 GeV POWHEG is {softest:.2f} times pure Pythia. Above 100 GeV it is "
+            f"{_tail(ours).over(_tail(pure)):.2f} times pure Pythia, and "
             f"{_tail(ours).over(_tail(limited)):.2f} times Pythia from M_ZZ.",
             f"Claim: POWHEG's bosons are less often back to back. {rises(wider)}. Below Δφ = 0.95π lie "
             f"{_off_back_to_back(ours):.1%} of its events, against {_off_back_to_back(pure):.1%}.",

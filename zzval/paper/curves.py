@@ -22,7 +22,7 @@ log = logging.getLogger(__name__)
 COLLIDERS = {"tevatron": "Tevatron", "lhc14": "LHC"}
 CTEQ6M = "cteq6"
 #: Events without a shower, and phase-space points, for each event that Pythia showers; and Herwig's share.
-_UNSHOWERED, _POINTS, _HERWIG = 10, 20, 0.1
+_UNSHOWERED, _POINTS, _HERWIG = 10, 20, 0.3
 
 
 @dataclass

@@ -17,9 +17,11 @@ class Value(NamedTuple):
 
     def __format__(self, spec: str) -> str:
         """
-        >>> f"{Value(0.1234, 0.0056):.1%}"
-        '12.3% ± 0.6%'
+        >>> f"{Value(0.1234, 0.0056):.1%}", f"{Value(0.1234, 0.0003):+.1%}"
+        ('12.3% ± 0.6%', '+12.34% ± 0.03%')
         """
+        if float(format(self.error, spec).rstrip("%")) == 0:
+            spec = f"{spec[:-2]}{int(spec[-2]) + 1}{spec[-1]}"
         return f"{self.value:{spec}} ± {self.error:{spec.lstrip('+')}}"
 
     def over(self, other: "Value") -> "Value":
@@ -47,11 +49,11 @@ class Distance(NamedTuple):
     def __str__(self) -> str:
         """
         >>> str(Distance(0.01, 0.001)), str(Distance(-1e-5, 2e-4))
-        ('10.0% ± 0.5%', 'below 2.0%')
+        ('10.0% ± 0.5%', 'less than 2.0%')
         """
         low, high = self.bounds
         if low == 0:
-            return f"below {max(high, 0.001):.1%}"
+            return f"less than {max(high, 0.001):.1%}"
         root = float(np.sqrt(self.square))
         return f"{Value(root, self.error / (2 * root)):.1%}"
 
@@ -109,9 +111,18 @@ def peak(result: Result, name: str) -> tuple[float, float]:
     return float(edges[near[0]]), float(edges[near[-1] + 1])
 
 
-def events_for_precision(result: Result, name: str = "m_zz") -> float | None:
-    """How many of a sample's events are worth one of equal weights, from the errors of a histogram."""
-    _, values, variances = _bins(result, name)
+def negative_share(result: Result) -> float | None:
+    """The share of negative weights that the result of another program states."""
+    settings = result.card.get("settings")
+    stated = settings.get("negative_weight_share") if isinstance(settings, dict) else None
+    return stated if isinstance(stated, float) and 0 <= stated < 0.5 else None
+
+
+def events_for_precision(result: Result) -> float | None:
+    """N Σw²/(Σw)²: how many of a sample's events are worth one event of a sample with equal weights."""
+    if (negative := negative_share(result)) is not None:
+        return (1 - 2 * negative) ** -2
     if result.events is None:
         return None
+    _, values, variances = _bins(result, "m_zz")
     return float(result.events * variances.sum() / (values.sum() * total(result).value))

@@ -19,8 +19,8 @@ _METHOD = (
     "The comparisons of P. Nason and G. Ridolfi, JHEP 08 (2006) 077, made again with stable Z bosons, "
     "without multiparton interactions or hadronisation. Errors are statistical. The difference of two shapes "
     "is the root mean square of their bins' relative differences, weighted by cross section, with the noise "
-    "subtracted; 'below' is a bound at two standard deviations. A claim that two curves are alike is taken "
-    f"to hold up to {SMALL:.0%}. A claim that does not hold is a finding, and fails nothing."
+    "subtracted; 'less than' is a bound at two standard deviations. Two curves are taken to be alike up to "
+    f"{SMALL:.0%}, and to differ above that. A claim that does not hold is a finding, and fails nothing."
 )
 
 

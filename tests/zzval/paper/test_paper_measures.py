@@ -43,10 +43,11 @@ def test_the_peak_of_fixed_order_is_in_the_first_bin_with_real_emission_alone():
 
 
 @pytest.mark.parametrize("collider", ["tevatron", "lhc14"])
-def test_negative_weights_cost_what_their_share_predicts(collider, samples):
+def test_negative_weights_cost_what_the_error_of_the_total_shows(collider, samples):
     theirs = load(reference_folder() / "peers" / f"mcatnlo_herwig_{collider}.json")
-    negative = theirs.card["settings"]["negative_weight_share"]
-    assert events_for_precision(theirs) == pytest.approx((1 - 2 * negative) ** -2, rel=0.01)
+    # The variance of a mean of N weights is (N Σw²/(Σw)² − 1)/N of its square.
+    from_error = 1 + theirs.events * (theirs.sigma_pb[1] / theirs.sigma_pb[0]) ** 2
+    assert events_for_precision(theirs) == pytest.approx(from_error, rel=0.01)
     assert events_for_precision(samples[0]) == pytest.approx(1)
 
 
