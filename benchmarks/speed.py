@@ -25,7 +25,6 @@ from bare_pythia import WITHOUT_QED, bare_loop
 
 import zzval
 from zzpowheg import FixedOrder, Powheg, Process
-from zzval.formats import lhe_writer
 from zzval.sources.powheg import PowhegSource
 from zzval.stages import Chunk
 
@@ -56,12 +55,11 @@ def rate(events: int, **options: Any) -> float:
 
 
 def writing_over_generating(path: Path) -> float:
-    source, size = PowhegSource(zzval.RunCard()), 100_000
-    batches: list[Any] = []
-    generating = cpu(batches.extend, source.batches(Chunk(1, 0, 0, size), False))
-    batches = list(source.batches(Chunk(1, 0, 0, size), True))
-    with path.open("wb") as stream:
-        return cpu(stream.writelines, map(lhe_writer.render, batches)) / generating
+    """All that `zzval.generate` costs beyond the events themselves, over what those cost."""
+    source, size = PowhegSource(zzval.RunCard()), 5000
+    chunks = [Chunk(1, number, number * size, size) for number in range(UNSHOWERED // 2 // size)]
+    generating = cpu(lambda: [len(batch) for chunk in chunks for batch in source.batches(chunk, False)])
+    return cpu(zzval.generate, events=len(chunks) * size, output=str(path), jobs=1) / generating - 1
 
 
 def nlo_seconds() -> float:
@@ -90,6 +88,7 @@ def one_round(folder: Path) -> dict[str, float]:
         "set-up, in bare showers": cpu(Powheg, Process()) * bare,
         "NLO total to 0.1% with histograms, s": nlo_seconds(),
         "time to write LHE / to generate": writing_over_generating(folder / "written.lhe"),
+        "the same with gzip": writing_over_generating(folder / "written.lhe.gz"),
     }
 
 
