@@ -30,7 +30,7 @@ _OPTIONS: dict[str, Any] = {
 
 def formula(function: F) -> F:
     """Compile a function into the kernels that call it. From Python it runs uncompiled."""
-    return cast(F, numba.extending.register_jitable(forceinline=True, **_OPTIONS)(function))
+    return numba.extending.register_jitable(forceinline=True, **_OPTIONS)(function)
 
 
 def kernel(function: F) -> F:

@@ -104,3 +104,12 @@ def test_lepton_spectra_agree_with_mcfm_and_isotropic_decays_do_not(cteq6, gener
     monkeypatch.setattr(decays, "draw_directions", isotropic)
     monkeypatch.setattr(decays, "angular_weights", lambda tensor, *_: np.ones((2, len(tensor))))
     assert min(lepton_p_values(cteq6, generator).values()) < 1e-9
+
+
+def test_a_decayed_sample_beside_stable_bosons_fails_with_the_reason():
+    decayed, stable = run(decay="2e2mu", events=2000), run(events=2000, seed=2)
+    for pair in ((decayed, stable), (stable, decayed)):
+        comparison = zzval.compare(*pair)
+        assert not comparison.passed
+        assert "holds their branching ratios" in str(comparison)
+    assert "branching" not in str(zzval.compare(decayed, run(decay="2e2mu", events=2000, seed=2)))

@@ -80,6 +80,7 @@ def judge(
             for key, value, other in check.differences[result.label]
             if key == "collider"
         ]
+        check.notes += _decay_notes(result, reference) if not criteria.shape else []
         if pair.unshared is not None:
             check.notes.append(
                 f"{result.label} and {reference.label} share events; the errors are those of their difference"
@@ -102,6 +103,21 @@ def read(source: Result | PathLike | Sequence[PathLike], **reading: Any) -> Resu
     if reading.get("names") and not result.covariances and result is not source:
         result.diagnostics["unmapped"] = sorted(set(result.histograms) - set(reading["names"].values()))
     return result
+
+
+def _decay_notes(result: Result, reference: Result) -> list[str]:
+    """Explain totals that are far apart because only one of them holds the branching ratios."""
+    if not (result.sigma_pb and reference.sigma_pb):
+        return []
+    return [
+        f"{decayed.label} has decayed bosons, so its total holds their branching ratios, and that of "
+        f"{other.label} seems not to; compare with --shape, or run with the same --decay"
+        for decayed, other, ours, theirs in (
+            (result, reference, result.sigma_pb[0], reference.sigma_pb[0]),
+            (reference, result, reference.sigma_pb[0], result.sigma_pb[0]),
+        )
+        if {"fiducial_4l", "fiducial_2l", "pt_em"} & set(decayed.histograms) and 0 < ours < 0.1 * theirs
+    ]
 
 
 def _distinct_labels(results: list[Result]) -> list[Result]:
