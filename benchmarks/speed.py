@@ -30,6 +30,7 @@ from zzval.stages import Chunk
 
 ROUNDS = 5
 SHOWERED, UNSHOWERED, POINTS = 20_000, 500_000, 1_000_000
+FEW = 200
 HEAVY = ("numpy", "numba", "scipy", "pandas", "matplotlib", "pythia8mc", "boost_histogram")
 
 #: Reaches the kernels of the generator, the decays, the analyses and the event formats.
@@ -73,7 +74,9 @@ def nlo_seconds() -> float:
 def one_round(folder: Path) -> dict[str, float]:
     """Every figure once, so that a change in the machine's speed touches both sides of a ratio."""
     bare = bare_loop(folder / "events.lhe", SHOWERED)
-    showered = rate(SHOWERED)
+    # The bare loop leaves out Pythia's initialisation, so the time of a run of a few events is taken off.
+    start = cpu(zzval.run, events=FEW, jobs=1)
+    showered = SHOWERED / (cpu(zzval.run, events=FEW + SHOWERED, jobs=1) - start)
     same_physics = bare_loop(folder / "events.lhe", SHOWERED, WITHOUT_QED)
     alone = rate(UNSHOWERED, shower="none")
     return {
@@ -85,6 +88,7 @@ def one_round(folder: Path) -> dict[str, float]:
         / rate(UNSHOWERED // 2, shower="none", scale_variations=True),
         "POWHEG+Pythia with histograms / bare loop": showered / bare,
         "the same / bare loop without QED, as ours": showered / same_physics,
+        "start-up of a showered run, s": start - FEW / showered,
         "set-up, in bare showers": cpu(Powheg, Process()) * bare,
         "NLO total to 0.1% with histograms, s": nlo_seconds(),
         "time to write LHE / to generate": writing_over_generating(folder / "written.lhe"),
@@ -129,7 +133,7 @@ def main() -> None:
         folder = Path(name)
         zzval.generate(events=SHOWERED, output=str(folder / "events.lhe"), jobs=1)
         for options in ({}, {"decay": "4l", "scale_variations": True}, {"generator": "nlo"}):
-            zzval.run(events=100, jobs=1, **options)
+            zzval.run(events=FEW, jobs=1, **options)
         rounds = [one_round(folder) for _ in range(ROUNDS)]
         ours = {key: statistics.median(each[key] for each in rounds) for key in rounds[0]}
         for key, value in ours.items():
