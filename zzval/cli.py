@@ -1,6 +1,7 @@
 """The command line: dispatch, messages and exit status."""
 
 import importlib
+import io
 import logging
 import signal
 import sys
@@ -50,6 +51,8 @@ def _interrupt(number: int, frame: FrameType | None) -> None:
 
 def main(arguments: Sequence[str] | None = None) -> NoReturn:
     """Run a command and exit with its status."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")  # Tables hold χ, which a terminal's encoding may lack.
     handler = logging.StreamHandler(sys.stderr)
     handler.setFormatter(_Messages())
     for package in ("zzval", "zzpowheg", "zzanalyses"):
