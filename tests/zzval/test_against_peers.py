@@ -85,25 +85,29 @@ def test_hardest_emission_follows_powheg_box_above_the_lowest_kt(cteq6):
     assert stats.chi2.sf(np.sum(pulls[2:] ** 2), len(pulls) - 2) > 1e-3
 
 
-def lepton_p_values(pdf, generator):
-    """POWHEG may differ by higher orders, taken as 3%. They are larger in pT, which feels the recoil."""
-    result = run(generator=generator, pdf=pdf, decay="2e2mu", events=2e5, analysis={"sets": ["spin"]})
-    if generator == "powheg":
+def lepton_p_values(pdf, generator, hdamp):
+    """POWHEG may differ by higher orders, taken as 3%.
+
+    The leptons' pT feels its harder pT_ZZ, and is compared only where damping takes that away.
+    """
+    options = {"decay": "2e2mu", "events": 2e5, "analysis": {"sets": ["spin"]}}
+    result = run(generator=generator, pdf=pdf, hdamp=hdamp, **options)
+    if generator == "powheg" and hdamp is None:
         del result.histograms["pt_em"], result.histograms["pt_lep_hardest"]
     tolerance = 0.03 if generator == "powheg" else 0
     return p_values(result, peer("mcfm_nlo_lhc14_2e2mu"), decays.branching_ratio("2e2mu"), tolerance)
 
 
-@pytest.mark.parametrize("generator", ["nlo", "powheg"])
-def test_lepton_spectra_agree_with_mcfm_and_isotropic_decays_do_not(cteq6, generator, monkeypatch):
-    assert min(lepton_p_values(cteq6, generator).values()) > 1e-4
+@pytest.mark.parametrize(("generator", "hdamp"), [("nlo", None), ("powheg", None), ("powheg", 25)])
+def test_lepton_spectra_agree_with_mcfm_and_isotropic_decays_do_not(cteq6, generator, hdamp, monkeypatch):
+    assert min(lepton_p_values(cteq6, generator, hdamp).values()) > 1e-4
 
     def isotropic(tensor, left_line, species, rng):
         return spin.draw_currents(rng, 2 * len(tensor))[0].reshape(-1, 2, 3)
 
     monkeypatch.setattr(decays, "draw_directions", isotropic)
     monkeypatch.setattr(decays, "angular_weights", lambda tensor, *_: np.ones((2, len(tensor))))
-    assert min(lepton_p_values(cteq6, generator).values()) < 1e-9
+    assert min(lepton_p_values(cteq6, generator, hdamp).values()) < 1e-9
 
 
 def test_a_decayed_sample_beside_stable_bosons_fails_with_the_reason():
