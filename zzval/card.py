@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
+from zzpowheg.constants import M_Z
 from zzval.analysis_options import AnalysisOptions
 from zzval.errors import InputError, suggestion
 from zzval.execution.options import ClusterOptions
@@ -13,7 +14,7 @@ from zzval.files import PathLike
 from zzval.showers.options import CommandOptions, HerwigOptions, PythiaOptions
 from zzval.tables import convert_fields, from_table, read_toml
 
-_THRESHOLD = 2 * 91.2
+_THRESHOLD = 2 * M_Z
 _MAX_ENERGY = 1e6
 
 #: Keys that say where and how a run is carried out, and leave its result unchanged.

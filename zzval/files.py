@@ -7,8 +7,6 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-import platformdirs
-
 from zzval.errors import InputError
 
 PathLike = str | os.PathLike[str]
@@ -26,11 +24,6 @@ def reference_folder() -> Path:
     """The stored references and suites: inside an installed package, or beside it in a clone."""
     installed = Path(__file__).parent / "_reference"
     return installed if installed.is_dir() else Path(__file__).parent.parent / "reference"
-
-
-def cache_folder() -> Path:
-    """Where zzval keeps what it can compute again: ``$ZZVAL_CACHE``, or the user's cache."""
-    return Path(os.environ.get("ZZVAL_CACHE") or platformdirs.user_cache_path("zzval"))
 
 
 def marked_encoding(start: bytes) -> str:

@@ -181,15 +181,16 @@ def terms(process: Process, c: Coefficients, nlo: bool = True) -> Terms:
 
 def varied_terms(processes: Sequence[Process], c: Coefficients, nlo: bool = True) -> Iterator[Terms]:
     """`terms` for each of `processes`. Neighbours that differ in μR alone share their densities."""
-    p, order, previous = c.points, 1 / (2 * math.pi) if nlo else 0.0, None
+    p, previous = c.points, None
+    order = 1 / (2 * math.pi) if nlo else 0.0
     for process in processes:
-        if previous != (previous := (process.density, process.scale, process.mu_f)):
+        factorisation = (process.density, process.scale, process.mu_f)
+        if factorisation != previous:
+            previous = factorisation
             scale = process.log_scale2(p.m2, 0.0, p.n_x, p.n_z)
             real_scale = process.log_scale2(p.m2, p.kt2, p.n_x, p.n_z) if process.scale == "mt" else scale
-            to_f, beams = (
-                2 * math.log(process.mu_f),
-                list(zip(process.grids, (c.log_x1, c.log_x2), strict=True)),
-            )
+            to_f = 2 * math.log(process.mu_f)
+            beams = list(zip(process.grids, (c.log_x1, c.log_x2), strict=True))
             f1, f2 = (densities(grid, log_x[:2], scale + to_f) for grid, log_x in beams)
             real_f1, real_f2 = (densities(grid, log_x[2:], real_scale + to_f)[0] for grid, log_x in beams)
             virtual = c.virtual[1] * (np.log(p.m2 * M_Z**2) - scale - to_f)

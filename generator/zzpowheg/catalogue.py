@@ -35,9 +35,14 @@ _EMBEDDED = {
 }
 
 
+def cache_folder() -> Path:
+    """Where installed sets and set-ups are kept: ``$ZZVAL_CACHE``, or the user's cache."""
+    return Path(os.environ.get("ZZVAL_CACHE") or platformdirs.user_cache_path("zzval"))
+
+
 def user_folder() -> Path:
-    """The user's own sets, inside ``$ZZVAL_CACHE`` or the user's cache."""
-    return Path(os.environ.get("ZZVAL_CACHE") or platformdirs.user_cache_path("zzval")) / "pdf"
+    """The user's own sets."""
+    return cache_folder() / "pdf"
 
 
 def _lhapdf() -> ModuleType | None:

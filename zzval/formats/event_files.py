@@ -9,7 +9,6 @@ from zzval.files import PathLike
 from zzval.formats.event_file import EventFile
 from zzval.formats.hepmc_reader import HepMCFile
 from zzval.formats.lhe_reader import LHEFile
-from zzval.formats.normalisation import Normalisation
 from zzval.formats.options import ReadOptions
 from zzval.formats.streams import EVENT_FORMATS, Stream, open_stream
 
@@ -36,11 +35,3 @@ def open_events(path: PathLike, **options: Any) -> Iterator[EventFile]:
         yield file
         if file.closed and file.followed():
             raise file.error("another file follows its closing line; give the files one at a time")
-
-
-def survey(path: PathLike, **options: Any) -> Normalisation:
-    """Read a file through, for its normalisation."""
-    with open_events(path, **options) as file:
-        for _ in file.batches():
-            pass
-        return file.normalisation()

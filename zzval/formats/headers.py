@@ -21,7 +21,6 @@ class Header:
     #: PDG ids and energies in GeV. A HepMC file has them from its first event.
     beams: tuple[int, int] | None = None
     energies: tuple[float, float] | None = None
-    pdf_ids: tuple[int, int] | None = None
     strategy: int | None = None  #: IDWTUP
     processes: list[Process] = field(default_factory=list)
     #: Whether MadGraph's card says that the weights add up to the cross section.

@@ -68,11 +68,11 @@ def _read_init(header: Header, init: str) -> None:
             raise ValueError(f"a number in {' '.join(taken)!r:.200} is not finite")
         return values
 
-    first, second, energy_1, energy_2, _, _, pdf_1, pdf_2, strategy, count = numbers(10)
+    first, second, energy_1, energy_2, _, _, _, _, strategy, count = numbers(10)
     if abs(strategy) not in (1, 2, 3, 4):
         raise ValueError(f"IDWTUP is {strategy:g}, not one of ±1 to ±4")
     header.beams, header.energies = (int(first), int(second)), (energy_1, energy_2)
-    header.pdf_ids, header.strategy = (int(pdf_1), int(pdf_2)), int(strategy)
+    header.strategy = int(strategy)
     for _ in range(int(count)):
         xsec, xerr, xmax, process = numbers(4)
         header.processes.append(Process(int(process), xsec, abs(xerr), xmax))

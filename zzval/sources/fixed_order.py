@@ -3,9 +3,9 @@
 from collections.abc import Iterator, Mapping
 
 from zzpowheg import FixedOrder
+from zzpowheg.catalogue import cache_folder
 from zzval.card import RunCard
 from zzval.events import Events
-from zzval.files import cache_folder
 from zzval.sources.hard_events import to_events
 from zzval.sources.variations import nominal_process, variations
 from zzval.stages import SOURCE_STREAM, Chunk, Findings

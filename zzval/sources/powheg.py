@@ -4,10 +4,10 @@ import math
 from collections.abc import Iterator, Mapping
 
 from zzpowheg import Powheg, SetupError
+from zzpowheg.catalogue import cache_folder
 from zzval.card import RunCard
 from zzval.errors import InputError
 from zzval.events import Events
-from zzval.files import cache_folder
 from zzval.sources.hard_events import to_events
 from zzval.sources.variations import nominal_process, variations
 from zzval.stages import SOURCE_STREAM, Chunk, Findings
